@@ -11,6 +11,7 @@ from plcsim.compiler.instances import diagram_blocks, lone_block
 from plcsim.compiler.lints import lint
 from plcsim.compiler.notations import NOTATIONS, Lowering
 from plcsim.compiler.notations.scl import UNNAMED_STARTUP
+from plcsim.compiler.properties import read_assumptions, read_properties
 from plcsim.compiler.scope import Globals, Scope
 from plcsim.compiler.system_bits import system_block
 from plcsim.compiler.unknown import report_missing
@@ -97,6 +98,7 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
         definition.lower()
     blocks = [_lowered(*each) for each in lowerings]
     _check_block_names(scope, blocks)
+    properties, assumptions = read_properties(items), read_assumptions(items)
     report_missing(scope, has_tag_table=any(source.is_tag_table for source in sources))
     ordered = in_order_of_use(scope, [definition.made for definition in definitions if definition.made])
 
@@ -108,12 +110,14 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
         idle = {each.memory for each in blocks if not each.plant}
         shared.variables = {key: variable for key, variable in shared.variables.items() if variable not in idle}
         blocks = [*(each for each in blocks if each.plant), caller]
+        # They are claims about the control logic, which does not run.
+        properties, assumptions = (), ()
     variables = tuple(
         each for each in (*shared.variables.values(), *shared.unnamed.values()) if each not in shared.unusable
     )
     diagrams = {each.made: each.diagrams for each in definitions if isinstance(each.made, FunctionBlock)}
     everything = (*filter(None, [system]), *blocks, *diagram_blocks(variables, diagrams))
-    program = Program(sources, variables, everything, ordered, instance, diagrams)
+    program = Program(sources, variables, everything, ordered, instance, diagrams, properties, assumptions)
     lint(program, shared.report)
     return program
 
@@ -132,7 +136,7 @@ def _declare(
                 completions.append(declare_data_block(scope, tree))
             case "UserType" | "FunctionBlock" | "Function":
                 definitions.append(UserDefinition(scope, tree))
-            case notation:
+            case notation if notation in NOTATIONS:
                 inner = scope.inner()
                 lowerings.append((inner, NOTATIONS[notation](inner, tree)))
     return completions, definitions, lowerings

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from plcsim.ir.nodes import Body, Reference
+from plcsim.ir.properties import Assumption, Property
 from plcsim.ir.source import Source, Span
 from plcsim.ir.structure import Diagram
 from plcsim.ir.tags import TagTable
@@ -60,6 +61,8 @@ class Program:
     """When one block is run by itself, what holds its parameters."""
     inner_blocks: Mapping[FunctionBlock, list[Block]] = field(default_factory=dict)
     """The diagrams in each function block's body, whether or not it has an instance. Their code runs as part of it."""
+    properties: tuple[Property, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
     @cached_property
     def tags(self) -> TagTable:
@@ -81,6 +84,8 @@ class Program:
             variables=tuple(variable for variable in self.variables if not variable.plant),
             blocks=tuple(block for block in self.blocks if not block.plant),
             definitions=tuple(definition for definition in self.definitions if not definition.plant),
+            properties=tuple(each for each in self.properties if not each.plant),
+            assumptions=tuple(each for each in self.assumptions if not each.plant),
         )
 
     def __repr__(self) -> str:

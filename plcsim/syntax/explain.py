@@ -24,9 +24,10 @@ _TOKEN_WORDS = {
     "Operator": "an operator",
     "Colon": "':'",
     "EndRegion": "END_REGION",
+    "CheckNameText": 'a name in "double quotes"',
     "Text": "text in 'single quotes'",
 }
-_UNSUPPORTED = ("TEST", "PROPERTY", "ASSUME", "NAMESPACE")
+_UNSUPPORTED = ("TEST", "NAMESPACE")
 _STATEMENT_STARTS = {"IF", "CASE", "FOR", "WHILE", "REPEAT", "EXIT", "CONTINUE", "RETURN", "GOTO", "RegionText"}
 _BLOCKS = (
     "VAR_GLOBAL",

@@ -1,0 +1,1 @@
+"""Proving properties, and checking the structure of nets and PRALU algorithms."""
