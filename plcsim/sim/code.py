@@ -5,12 +5,14 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from plcsim.errors import PlcsimError
-from plcsim.ir.nodes import Body
+from plcsim.ir.nodes import TRUE, Body
 from plcsim.ir.program import Program
 from plcsim.ir.tags import Tag
 from plcsim.ir.types import Kind, Value
 from plcsim.ir.variables import Variable
+from plcsim.ir.walk import has_effects
 from plcsim.sim.faults import Overrun, fuel
+from plcsim.sim.probes import Probe
 from plcsim.sim.python_expressions import Expressions
 from plcsim.sim.python_statements import Lines, Statements, indented
 from plcsim.sim.timers import Memory
@@ -47,14 +49,29 @@ class Code:
 
     def _step(self, *blocks: tuple[Body, Iterable[Variable]]) -> Step:
         def lines() -> Lines:
-            code = [line for body, temps in blocks for line in self._statements.block(body, temps)]
-            return ["global fuel", "fuel = refuel()", *code] if self._expressions.faults.loops else code
+            return self._fuelled([line for body, temps in blocks for line in self._statements.block(body, temps)])
 
         return self._function(lines)
 
     def _sampler(self, tags: tuple[Tag, ...]) -> Sampler:
-        reads = (_SAMPLED.get(tag.type.kind, "{},").format(self._expressions.read(tag.reference)) for tag in tags)
-        return self._function(lambda: [f"return ({' '.join(reads)})"])
+        def lines() -> Lines:
+            code = [f"return ({' '.join(_SAMPLED.get(tag.type.kind, '{},').format(self._read(tag)) for tag in tags)})"]
+            calls = (has_effects(tag.reference, tag.only_if or TRUE) for tag in tags if isinstance(tag, Probe))
+            return self._fuelled(code) if any(calls) else code
+
+        return self._function(lines)
+
+    def _read(self, tag: Tag) -> str:
+        expressions = self._expressions
+        if not isinstance(tag, Probe):
+            return expressions.read(tag.reference)
+        text = expressions.value(tag.reference)
+        if tag.only_if:
+            return f"({text} if {expressions.value(tag.only_if)} else {expressions.literal(tag.type.zero)})"
+        return text
+
+    def _fuelled(self, code: Lines) -> Lines:
+        return ["global fuel", "fuel = refuel()", *code] if self._expressions.faults.loops else code
 
     def _function(self, body: Callable[[], Lines]) -> Callable[..., Any]:
         self._define(lambda: ["def run(m, now):", *indented(body())])

@@ -17,6 +17,8 @@ from plcsim.ir.tags import Tag
 from plcsim.ir.types import Value
 from plcsim.sim.machine import Machine
 from plcsim.sim.observers import Observer, Observers, OnChange
+from plcsim.sim.probes import Probe
+from plcsim.sim.properties import Watch
 from plcsim.sim.scanner import Scanner
 from plcsim.sim.timers import NEVER
 
@@ -44,6 +46,7 @@ class Driver:
         self.env = Environment()
         self.scanner = Scanner(machine, cycle, skip)
         self.observers = Observers()
+        self.watch = Watch(machine.program, cycle)
         self._writes: list[tuple[int, int, Tag, Value]] = []
         self._order = count()
         self._alarms: set[int] = set()
@@ -60,9 +63,10 @@ class Driver:
     def due(self) -> int:
         """The time of the next scan that may change something, or NEVER or more."""
         scanner = self.scanner
-        if not self._writes or scanner.machine.is_stopped:
+        wanted = min(scanner.first_scan_from(self._writes[0][0]), self.watch.due) if self._writes else self.watch.due
+        if wanted == NEVER or scanner.machine.is_stopped:
             return scanner.due
-        return min(scanner.due, max(scanner.first_scan_from(self._writes[0][0]), scanner.next_scan))
+        return min(scanner.due, max(wanted, scanner.next_scan))
 
     def run_to(self, time: float) -> None:
         """Runs all that happens up to and at `time`."""
@@ -138,10 +142,14 @@ class Driver:
 
     def _scan(self, due: int, last: int) -> list[Exception]:
         """Runs scans until one changes what is watched. Gives what the logic or the observers raised."""
-        scanner, watched = self.scanner, self.observers.tags
-        machine = scanner.machine
-        failures: list[Exception] = []
+        scanner, watch = self.scanner, self.watch
+        machine, probes, watched = scanner.machine, watch.probes, self.observers.tags + watch.probes
         scanner.pass_idle_scans_before(due)
+        if watch.due <= due:
+            scanner.sample = None
+            scanner.disturb()
+        elif watch.due <= last:
+            last = watch.due - 1
         try:
             self._apply_writes(due)
             if self._writes:
@@ -149,10 +157,22 @@ class Driver:
             if not scanner.advance(last, machine.code.sampler(watched) if watched else None):
                 return []
         except WatchdogError as stop:
-            # Observers see the outputs go off.
-            scanner.sample = machine.code.sampler(watched)(machine.memory, scanner.next_scan - scanner.cycle)
-            failures.append(stop)
-        return failures + self.observers.notify(max(scanner.next_scan - scanner.cycle, 0), scanner.sample or ())
+            return [stop, *self._show_stop()]
+        now, values = scanner.next_scan - scanner.cycle, dict(zip(watched, scanner.sample or (), strict=True))
+        if not probes:
+            return self.observers.notify(now, values)
+        # First, as an observer may write.
+        violations = watch.judge(now, values, machine)
+        if watch.probes is not probes:
+            scanner.sample = None
+        return self.observers.notify(now, values) + watch.tell(violations)
+
+    def _show_stop(self) -> list[Exception]:
+        """Observers see the outputs go off. A probe may be what did not end, and the scan is not whole."""
+        scanner, now = self.scanner, self.scanner.next_scan - self.scanner.cycle
+        tags = tuple(tag for tag in self.observers.tags if not isinstance(tag, Probe))
+        scanner.sample, sample = None, scanner.machine.code.sampler(tags)(scanner.machine.memory, now)
+        return self.observers.notify(max(now, 0), dict(zip(tags, sample, strict=True)))
 
     def _apply_writes(self, until: float) -> None:
         while self._writes and self._writes[0][0] <= until:

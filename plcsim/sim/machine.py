@@ -61,7 +61,10 @@ class Machine:
         return self.faults.watchdog(overrun)
 
     def read(self, tags: Iterable[Tag], now: int) -> list[Value]:
-        return [from_sample(value) for value in self.code.sampler(tuple(tags))(self.memory, now)]
+        try:
+            return [from_sample(value) for value in self.code.sampler(tuple(tags))(self.memory, now)]
+        except Overrun as overrun:
+            raise self.stop(overrun) from None
 
     def get(self, tag: Tag) -> Value:
         """What is stored for a tag, beneath any force."""

@@ -1,6 +1,6 @@
 """Telling those who watch tags what each scan changed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
@@ -112,10 +112,9 @@ class Observers:
         self._gather()
         return notes
 
-    def notify(self, time: int, sample: tuple[Any, ...]) -> list[Exception]:
+    def notify(self, time: int, values: Mapping[Tag, Any]) -> list[Exception]:
         """Gives what the callbacks raised. One that fails does not keep the scan from the others."""
         failures = []
-        values = dict(zip(self.tags, sample, strict=True))
         for observer in list(self._observers):
             for tag, before in observer.known.items():
                 if (value := values.get(tag, before)) != before and observer in self._observers:

@@ -60,11 +60,11 @@ class Scanner:
         for now in range(self.next_scan, last + 1, self.cycle):
             try:
                 scan(memory, now)
+                if sampler and (sample := sampler(memory, now)) != known:
+                    self.sample = sample
+                    break
             except Overrun as overrun:
                 self._stop(now, overrun)
-            if sampler and (sample := sampler(memory, now)) != known:
-                self.sample = sample
-                break
         self.executed += (now - self.next_scan) // self.cycle + 1
         self.next_scan = now + self.cycle
         return self.sample is not known
@@ -87,11 +87,11 @@ class Scanner:
             timers.wake = NEVER
             try:
                 scan(seen, now)
+                if sampler and (fresh := sampler(seen, now)) != known:
+                    sample = fresh
             except Overrun as overrun:
                 self._stop(now, overrun)
             executed += 1
-            if sampler and (fresh := sampler(seen, now)) != known:
-                sample = fresh
             due += cycle
             if journal:
                 policy.learn(journal)

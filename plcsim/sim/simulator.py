@@ -20,6 +20,7 @@ from plcsim.sim.machine import Machine
 from plcsim.sim.notices import Occurrence, observe_notices
 from plcsim.sim.observers import News, OnChange, Successors
 from plcsim.sim.pacing import Pacer
+from plcsim.sim.properties import Violation
 from plcsim.sim.timers import NEVER
 
 
@@ -73,6 +74,28 @@ class Simulator:
     def faults(self) -> list[Fault]:
         """What a CPU would log and stay in RUN, such as a bad index, and blocks' warnings: the first at each place."""
         return list(self.machine.faults.logged.values())
+
+    @property
+    def violations(self) -> list[Violation]:
+        """The first violation of each PROPERTY, in order of time."""
+        return list(self._driver.watch.violations)
+
+    @property
+    def reached(self) -> dict[str, int]:
+        """When each REACHABLE first held, by its name."""
+        return dict(self._driver.watch.reached)
+
+    def on_violation(self, callback: Callable[[Violation], object]) -> Callable[[], None]:
+        """Calls `callback(violation)` right after each scan that adds one. Gives a function that stops it."""
+        if not callable(callback):
+            raise TypeError(f"on_violation takes a function of (violation), not {callback!r}")
+        callbacks, key = self._driver.watch.callbacks, object()
+        callbacks[key] = callback
+
+        def stop() -> None:
+            callbacks.pop(key, None)
+
+        return stop
 
     def __contains__(self, name: str) -> bool:
         return as_name(name) in self.program.tags
@@ -155,7 +178,10 @@ class Simulator:
     def restart(self, cold: bool = False) -> None:
         """STOP to RUN, while time goes on. Retentive data and the inputs are kept, unless the restart is `cold`."""
         cold = as_flag(cold, "cold")
-        carry.restart(self.machine, self._driver.intervene(), cold)
+        next_scan = self._driver.intervene()
+        self._driver.watch.forget_triggers()
+        self._driver.scanner.sample = None
+        carry.restart(self.machine, next_scan, cold)
         # A CPU that was stopped has a scan due again.
         self._driver.intervene()
         self._log_problems()
@@ -175,6 +201,9 @@ class Simulator:
 
         self._driver.rewrite_schedule(translate)
         notes += self._driver.observers.move_to(Successors(self.program.tags, new.program.tags), next_scan)
+        if self.machine.is_stopped:
+            self._driver.watch.forget_triggers()
+        self._driver.watch.move_to(new.program)
         self._driver.scanner.sample = None
         self._driver.scanner.use(new)
         self._driver.intervene()
