@@ -21,6 +21,7 @@ from plcsim.cli.runtime import runtime
 from plcsim.cli.serve import serve
 from plcsim.cli.set import set_
 from plcsim.cli.switch import start, stop
+from plcsim.cli.test import test_
 from plcsim.errors import PlcError, PlcsimError, WatchdogError
 
 PROGRAM_FAILED = 1
@@ -34,6 +35,7 @@ Examples:
   plcsim run traffic.fsm         watch the shipped traffic light
   plcsim new junction            copy it into a folder of your own
   plcsim check junction          list all errors and warnings
+  plcsim test junction           run its TEST blocks
   plcsim run junction --until 1h --trace lamps.vcd --headless
   plcsim info junction           see its memory map and which CPUs it fits
   plcsim export junction --to scl -o tia
@@ -81,7 +83,7 @@ class _Commands(click.Group):
 @click.group(
     "plcsim",
     cls=_Commands,
-    commands=[run, check, new, info, export, serve, runtime, download, monitor, get, set_, stop, start, doctor],
+    commands=[run, check, test_, new, info, export, serve, runtime, download, monitor, get, set_, stop, start, doctor],
     epilog=EXAMPLES,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -14,6 +14,7 @@ from plcsim.compiler.notations.scl import UNNAMED_STARTUP
 from plcsim.compiler.properties import read_assumptions, read_properties
 from plcsim.compiler.scope import Globals, Scope
 from plcsim.compiler.system_bits import system_block
+from plcsim.compiler.tests import read_tests
 from plcsim.compiler.unknown import report_missing
 from plcsim.errors import PlcsimError
 from plcsim.ir.program import Block, Program
@@ -98,7 +99,7 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
         definition.lower()
     blocks = [_lowered(*each) for each in lowerings]
     _check_block_names(scope, blocks)
-    properties, assumptions = read_properties(items), read_assumptions(items)
+    properties, assumptions, tests = read_properties(items), read_assumptions(items), read_tests(items)
     report_missing(scope, has_tag_table=any(source.is_tag_table for source in sources))
     ordered = in_order_of_use(scope, [definition.made for definition in definitions if definition.made])
 
@@ -111,13 +112,13 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
         shared.variables = {key: variable for key, variable in shared.variables.items() if variable not in idle}
         blocks = [*(each for each in blocks if each.plant), caller]
         # They are claims about the control logic, which does not run.
-        properties, assumptions = (), ()
+        properties, assumptions, tests = (), (), ()
     variables = tuple(
         each for each in (*shared.variables.values(), *shared.unnamed.values()) if each not in shared.unusable
     )
     diagrams = {each.made: each.diagrams for each in definitions if isinstance(each.made, FunctionBlock)}
     everything = (*filter(None, [system]), *blocks, *diagram_blocks(variables, diagrams))
-    program = Program(sources, variables, everything, ordered, instance, diagrams, properties, assumptions)
+    program = Program(sources, variables, everything, ordered, instance, diagrams, properties, assumptions, tests)
     lint(program, shared.report)
     return program
 

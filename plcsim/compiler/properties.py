@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from plcsim.compiler.expressions import condition, typed
 from plcsim.compiler.scope import Scope
-from plcsim.ir.nodes import Call, Const, Expression, Invoke
+from plcsim.ir.nodes import Call, Const, Expression, Invoke, Reference
 from plcsim.ir.properties import Assumption, Claim, Property
 from plcsim.ir.types import TIME
-from plcsim.ir.variables import Role, Routine
-from plcsim.ir.walk import invocations, parts, path_of, reads, statements, written_by
+from plcsim.ir.variables import Role, Routine, Variable
+from plcsim.ir.walk import invocations, parts, path_of, statements, written_by
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of
 
@@ -18,7 +18,7 @@ Item = tuple[Scope, Tree]
 
 def read_properties(items: Iterable[Item]) -> tuple[Property, ...]:
     named: dict[str, Property] = {}
-    for scope, tree in _of_rule("Property", items):
+    for scope, tree in checks_of("Property", items):
         if made := _property(scope, tree):
             first = named.setdefault(made.name.lower(), made)
             if first is not made:
@@ -29,7 +29,7 @@ def read_properties(items: Iterable[Item]) -> tuple[Property, ...]:
 def read_assumptions(items: Iterable[Item]) -> tuple[Assumption, ...]:
     return tuple(
         Assumption(holds, scope.span(tree), names_the_plant(holds))
-        for scope, tree in _of_rule("Assumption", items)
+        for scope, tree in checks_of("Assumption", items)
         if (holds := harmless(scope, condition(scope, tree.condition)))
     )
 
@@ -46,12 +46,16 @@ def harmless(scope: Scope, value: Expression | None) -> Expression | None:
 
 
 def names_the_plant(*values: Expression) -> bool:
-    calls = (part for value in values for part in parts(value) if isinstance(part, Invoke))
-    roots = (path_of(place)[0] for value in values for place in reads(value))
-    return any(call.routine.plant for call in calls) or any(root.plant for root in roots)
+    return any(plants_own(part) for value in values for part in parts(value))
 
 
-def _of_rule(rule: str, items: Iterable[Item]) -> Iterator[Item]:
+def plants_own(part: Expression) -> Variable | Routine | None:
+    """The variable or the function of the PLANT that this very part names."""
+    named = part.routine if isinstance(part, Invoke) else path_of(part)[0] if isinstance(part, Reference) else None
+    return named if named and named.plant else None
+
+
+def checks_of(rule: str, items: Iterable[Item]) -> Iterator[Item]:
     """Wherever it stands, a check may name the plant's variables."""
     return ((replace(scope.inner(), plant=True), tree) for scope, tree in items if rule_of(tree) == rule)
 

@@ -9,6 +9,7 @@ from plcsim.ir.properties import Assumption, Property
 from plcsim.ir.source import Source, Span
 from plcsim.ir.structure import Diagram
 from plcsim.ir.tags import TagTable
+from plcsim.ir.tests import Test
 from plcsim.ir.variables import FunctionBlock, Routine, Struct, Variable
 
 
@@ -63,6 +64,7 @@ class Program:
     """The diagrams in each function block's body, whether or not it has an instance. Their code runs as part of it."""
     properties: tuple[Property, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+    tests: tuple[Test, ...] = ()
 
     @cached_property
     def tags(self) -> TagTable:
@@ -86,6 +88,7 @@ class Program:
             definitions=tuple(definition for definition in self.definitions if not definition.plant),
             properties=tuple(each for each in self.properties if not each.plant),
             assumptions=tuple(each for each in self.assumptions if not each.plant),
+            tests=tuple(each for each in self.tests if not each.with_plant),
         )
 
     def __repr__(self) -> str:

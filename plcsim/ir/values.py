@@ -71,19 +71,28 @@ def _state_name(number: int, type: Scalar) -> str:
 
 def accept(tag: Tag, given: PythonValue, forcing: bool = False) -> Value:
     """What an outside write of `given` stores in `tag`. A value that does not fit is refused."""
+    check_open(tag, forcing)
+    value = value_for(tag, given)
+    check_range(tag, value)
+    return value
+
+
+def check_open(tag: Tag, forcing: bool = False) -> None:
+    """Refuses a tag that the outside may not write, or not force."""
     if tag.variable.computed and not forcing:
         raise BadValueError(f"{tag.name} is worked out by {tag.path[-2].name}: it can be forced, but not written")
     if tag.constant:
         raise BadValueError(f"{tag.name} is a constant")
     if tag.variable.sealed:
         raise BadValueError(f"{tag.name} is set by {tag.path[-2].name}: it can be neither written nor forced")
-    value = value_for(tag, given)
+
+
+def check_range(tag: Tag, value: Value) -> None:
     if tag.variable.least is not None and value < tag.variable.least:
         raise BadValueError(f"{tag.name}: {show_value(value, tag.type)} is below its least value, {tag.variable.least}")
     if tag.limits and not tag.limits[0] <= value <= tag.limits[1]:
         allowed = show_range(tag.limits, tag.type)
         raise BadValueError(f"{tag.name}: {show_value(value, tag.type)} is outside its range {allowed}")
-    return value
 
 
 def value_for(tag: Tag, given: PythonValue) -> Value:

@@ -48,6 +48,9 @@ class Code(StrEnum):
     UNREACHABLE_STEP = "E463"
     NO_TRANSITION = "E464"
     CHECK_WRITES = "E470"
+    WRITE_REFUSED = "E471"
+    NOT_ONE_VARIABLE = "E472"
+    PLANT_LEFT_OUT = "E473"
 
     UNREACHABLE_STATE = "W501"
     HIDDEN_TRANSITION = "W502"
@@ -88,6 +91,8 @@ class Code(StrEnum):
     UNGUARDED_JOIN = "W571"
     NO_TIMEOUT = "W572"
     AFTER_TIMEOUT = "W573"
+    NO_EXPECT = "W580"
+    LOST_WRITE = "W581"
 
     @property
     def is_error(self) -> bool:

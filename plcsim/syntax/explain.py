@@ -27,7 +27,7 @@ _TOKEN_WORDS = {
     "CheckNameText": 'a name in "double quotes"',
     "Text": "text in 'single quotes'",
 }
-_UNSUPPORTED = ("TEST", "NAMESPACE")
+_UNSUPPORTED = ("NAMESPACE",)
 _STATEMENT_STARTS = {"IF", "CASE", "FOR", "WHILE", "REPEAT", "EXIT", "CONTINUE", "RETURN", "GOTO", "RegionText"}
 _BLOCKS = (
     "VAR_GLOBAL",

@@ -1,0 +1,98 @@
+"""`plcsim test`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from plcsim.cli.examples import files_or_examples
+from plcsim.cli.options import TimeType
+from plcsim.errors import PlcsimError, counted, did_you_mean
+
+if TYPE_CHECKING:
+    from plcsim.ir.program import Program
+    from plcsim.ir.tests import Test
+    from plcsim.sim.testing import Outcome
+
+EXAMPLES = """\b
+Examples:
+  plcsim test junction
+  plcsim test junction -k "green lasts" --cycle 20ms
+  plcsim test junction --junit report.xml
+"""
+
+
+@click.command("test", short_help="Run the TEST blocks.", epilog=EXAMPLES)
+@click.argument("sources", nargs=-1, required=True, metavar="SRC...")
+@click.option("--name", "-k", "names", multiple=True, metavar="TEXT", help="Only tests with this in their name.")
+@click.option("--cycle", type=TimeType(1), default="10ms", show_default=True, metavar="T", help="The scan period.")
+@click.option("--junit", metavar="FILE", help="Write the results as JUnit XML too.")
+@click.option("--list", "only_list", is_flag=True, help="List the tests, and run none.")
+@click.option("--no-skip", is_flag=True, help="Execute idle scans too. The result is the same.")
+def test_(
+    sources: tuple[str, ...], names: tuple[str, ...], cycle: int, junit: str | None, only_list: bool, no_skip: bool
+) -> None:
+    """Run the TEST blocks of source files and folders, each on a fresh machine.
+
+    The exit status is 1 if a test fails, and 2 if there is none to run. --name can be repeated.
+    """
+    from plcsim.cli.messages import show_diagnostics
+    from plcsim.compiler.pipeline import compile_files
+    from plcsim.ir.source import printable
+    from plcsim.sim.testing import run_test
+    from plcsim.sim.testing.junit import junit_xml
+
+    compilation = compile_files(files_or_examples(sources))
+    show_diagnostics(compilation.warnings)
+    program = compilation.program
+    tests = _selected(program, names)
+    if only_list:
+        for test in tests:
+            click.echo(printable(f"{test.span.source.path}:{test.span.line}: {test.name}"))
+        return
+    outcomes = []
+    for test in tests:
+        outcomes.append(run_test(program, test, cycle, skip=not no_skip))
+        _show(outcomes[-1])
+    click.echo(_summary(outcomes, len(program.tests) - len(tests), cycle))
+    if junit:
+        Path(junit).write_bytes(junit_xml(outcomes, cycle))
+    if not all(outcome.passed for outcome in outcomes):
+        click.get_current_context().exit(1)
+
+
+def _selected(program: Program, names: Sequence[str]) -> list[Test]:
+    if not program.tests:
+        raise PlcsimError("there is no TEST in these sources")
+    wanted = {name: [test for test in program.tests if name.lower() in test.name.lower()] for name in names}
+    for name in (name for name, found in wanted.items() if not found):
+        hint = did_you_mean(name, (test.name for test in program.tests)) or "--list shows the names"
+        raise PlcsimError(f"no test has '{name}' in its name; {hint}")
+    return [test for test in program.tests if not names or any(test in found for found in wanted.values())]
+
+
+def _show(outcome: Outcome) -> None:
+    from plcsim.ir.source import printable
+    from plcsim.ir.times import format_time
+    from plcsim.sim.testing.report import failure_lines, fault_lines
+
+    verdict = click.style("passed", fg="green") if outcome.passed else click.style("FAILED", fg="red", bold=True)
+    click.echo(f"{verdict}  {printable(outcome.test.name)}  ({format_time(outcome.time)})")
+    for line in [*(failure_lines(outcome.failure) if outcome.failure else ()), *fault_lines(outcome)]:
+        click.echo(f"  {line}")
+    if outcome.failure:
+        click.echo()
+
+
+def _summary(outcomes: Sequence[Outcome], left_out: int, cycle: int) -> str:
+    from plcsim.ir.times import format_time
+
+    passed = sum(outcome.passed for outcome in outcomes)
+    counts = {"passed": passed, "failed": len(outcomes) - passed, "not selected": left_out}
+    told = ", ".join(f"{number:,} {word}" for word, number in counts.items() if number)
+    simulated, seconds = sum(each.time for each in outcomes), sum(each.seconds for each in outcomes)
+    times = f"{format_time(simulated)} at a {format_time(cycle)} cycle took {seconds:.2f} s"
+    return f"{counted(len(outcomes) + left_out, 'test')}: {told}; {times}"
