@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 
 from plcsim.compiler.declarations import attributes_of, declare_sections, pass_by_pointer, struct_of, type_of
+from plcsim.compiler.goals import goal, opening_with
 from plcsim.compiler.headers import describe
 from plcsim.compiler.notations import NOTATIONS, Lowering
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.shapes import holds_instances
 from plcsim.compiler.statements import block_body
 from plcsim.ir.build import negation, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.layout import is_structured
 from plcsim.ir.nodes import TRUE, Assign, Body, Call, Field, Own
 from plcsim.ir.program import Block
@@ -59,6 +61,9 @@ class UserDefinition:
             )
             made.body = block_body(self._scope, parts)
             made.temps = tuple(self._scope.temps)
+            if made.body:
+                is_called = goal(self._scope, "functions and blocks", self.span, "never called", self.name)
+                made.body = opening_with(made.body, Mark(is_called))
 
     def _type(self) -> Struct:
         struct = struct_of(self._scope, self._tree.struct, self.name)

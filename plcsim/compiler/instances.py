@@ -1,18 +1,20 @@
 """What each instance of a function block adds to a program, and running one block by itself."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, is_dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import TypeVar
 
 from plcsim.compiler.scope import Scope
 from plcsim.errors import PlcsimError, did_you_mean, listing
 from plcsim.ir.layout import is_pointer
 from plcsim.ir.nodes import Assign, Call, Expression, Field, Invoke, Own, Perform, Reference, Statement, Var
 from plcsim.ir.program import Block
-from plcsim.ir.source import Span
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.tags import places
-from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Type, Variable
+from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Variable
 from plcsim.ir.walk import name_of, path_of
+
+T = TypeVar("T")
 
 
 def diagram_blocks(variables: Iterable[Variable], diagrams: Mapping[FunctionBlock, list[Block]]) -> Iterator[Block]:
@@ -26,15 +28,8 @@ def diagram_blocks(variables: Iterable[Variable], diagrams: Mapping[FunctionBloc
             yield replace(rooted, startup=(), prepare=(), scan=(), memory=None)
 
 
-def _rooted(part: Any, instance: Reference) -> Any:
-    """A copy of a piece of IR, with `Own` replaced."""
-    if isinstance(part, Own):
-        return instance
-    if isinstance(part, tuple):
-        return tuple(_rooted(each, instance) for each in part)
-    if is_dataclass(part) and not isinstance(part, type | Span | Variable | Routine | Type):
-        return replace(part, **{field.name: _rooted(getattr(part, field.name), instance) for field in fields(part)})
-    return part
+def _rooted(part: T, instance: Reference) -> T:
+    return rewritten(part, lambda node: instance if isinstance(node, Own) else node)
 
 
 def lone_block(scope: Scope, name: str, definitions: Iterable[Struct | Routine]) -> tuple[Block, Variable]:

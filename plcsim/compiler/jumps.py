@@ -5,14 +5,29 @@ clears it. A jump backwards puts a REPEAT around its list of statements.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from plcsim.compiler.scope import Scope
 from plcsim.errors import did_you_mean
 from plcsim.ir.build import all_of, binary, when
-from plcsim.ir.nodes import Assign, Body, Case, Const, If, Leave, Leaving, Loop, Node, Op, Region, Repeat, Statement
+from plcsim.ir.nodes import (
+    Assign,
+    Body,
+    Case,
+    Const,
+    If,
+    Leave,
+    Leaving,
+    Loop,
+    Marked,
+    Node,
+    Op,
+    Region,
+    Repeat,
+    Statement,
+)
 from plcsim.ir.types import INT
-from plcsim.ir.walk import bodies
+from plcsim.ir.walk import bodies, with_bodies
 from plcsim.syntax.codes import Code
 
 
@@ -22,7 +37,7 @@ class Label(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Goto(Node):
+class Goto(Marked):
     label: str
 
 
@@ -103,22 +118,13 @@ class _Structuring:
             return (statement,), set()
         lowered = [self.lower(each, reachable) for each in bodies(statement)]
         inner, jumps = [code for code, _ in lowered], {number for _, numbers in lowered for number in numbers}
-        if isinstance(statement, If):
-            branches = (replace(part, body=code) for part, code in zip(statement.branches, inner, strict=False))
-            return (replace(statement, branches=tuple(branches), otherwise=inner[-1]),), jumps
-        if isinstance(statement, Case):
-            arms = (replace(part, body=code) for part, code in zip(statement.arms, inner, strict=False))
-            return (replace(statement, arms=tuple(arms), otherwise=inner[-1]),), jumps
-        leave = (
-            [when(binary(self.jump, Op.UNEQUAL, 0), Leave(Leaving.EXIT))]
-            if jumps and isinstance(statement, Loop)
-            else []
-        )
-        return (replace(statement, body=(*inner[0], *leave)),), jumps
+        if jumps and isinstance(statement, Loop):
+            inner[0] += (when(binary(self.jump, Op.UNEQUAL, 0), Leave(Leaving.EXIT)),)
+        return (with_bodies(statement, inner),), jumps
 
     def _goto(self, goto: Goto, reachable: dict[str, int]) -> tuple[Body, set[int]]:
         if number := reachable.get(goto.label.lower()):
-            return (Assign(self.jump, Const(number, INT)),), {number}
+            return (Assign(self.jump, Const(number, INT), marks=goto.marks),), {number}
         if goto.label.lower() in self.labels:
             self.scope.report(Code.UNSUPPORTED, goto.span, "a GOTO into an IF, a CASE or a loop is not supported")
         else:

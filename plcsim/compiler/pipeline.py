@@ -119,6 +119,7 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
     diagrams = {each.made: each.diagrams for each in definitions if isinstance(each.made, FunctionBlock)}
     everything = (*filter(None, [system]), *blocks, *diagram_blocks(variables, diagrams))
     program = Program(sources, variables, everything, ordered, instance, diagrams, properties, assumptions, tests)
+    program = replace(program, goals=tuple(shared.goals))
     lint(program, shared.report)
     return program
 

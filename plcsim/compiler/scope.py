@@ -6,6 +6,7 @@ from typing import Protocol
 
 from plcsim.errors import BadValueError
 from plcsim.ir.address import Address, parse_address
+from plcsim.ir.goals import Goal
 from plcsim.ir.nodes import Field, Own, Reference, Var
 from plcsim.ir.source import NOWHERE, Source, Span
 from plcsim.ir.types import Kind, Scalar
@@ -50,6 +51,7 @@ class Globals:
     """How to work out each constant. It is done on demand, as a constant may be declared after its use."""
     settling: list[Variable] = field(default_factory=list)
     """Each waits for the value of the next."""
+    goals: list[Goal] = field(default_factory=list)
 
     def settle_constants(self) -> None:
         for variable in list(self.unsettled):

@@ -20,6 +20,7 @@ from plcsim.compiler.expressions import (
     is_function,
     place,
 )
+from plcsim.compiler.goals import with_scl_goals
 from plcsim.compiler.jumps import Goto, Label, without_jumps
 from plcsim.compiler.macros import MACROS, macro
 from plcsim.compiler.references import resolve
@@ -88,6 +89,10 @@ def _body(scope: Scope, trees: Iterable[Tree], within: _Within) -> Body:
 
 
 def _statement(scope: Scope, tree: Tree, within: _Within) -> Body:
+    return with_scl_goals(scope, tree, _lowered(scope, tree, within))
+
+
+def _lowered(scope: Scope, tree: Tree, within: _Within) -> Body:
     span, rule = scope.span(tree), rule_of(tree)
     if within.depth > MOST_NESTING or within.loops > _MOST_LOOPS:
         limit = f"more than {MOST_NESTING} deep" if within.depth > MOST_NESTING else f"in more than {_MOST_LOOPS} loops"

@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
-from plcsim.export.rewrite import called_in, rewritten, variables_in
+from plcsim.export.rewrite import called_in, variables_in
 from plcsim.ir.nodes import Body, Node, Perform, Region, Statement
 from plcsim.ir.program import Program
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.signature import MAGIC
 from plcsim.ir.variables import Routine, Struct, Variable
 

@@ -13,7 +13,9 @@ from plcsim.ir.signature import digest
 from plcsim.ir.types import Scalar
 from plcsim.ir.variables import Array, Routine, Struct, Variable
 
-_FOR_READERS = frozenset({"span", "comment", "title", "attributes", "declared", "_elements", "plant", "is_numbered"})
+_FOR_READERS = frozenset(
+    {"span", "comment", "title", "attributes", "declared", "_elements", "plant", "is_numbered", "marks"}
+)
 
 
 def logic_digest(project: Project) -> int:

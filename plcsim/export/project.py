@@ -6,7 +6,7 @@ from functools import cache, partial
 from plcsim.export.comments import Comments
 from plcsim.export.earlier_signature import without_signature
 from plcsim.export.refusals import Refusals
-from plcsim.export.rewrite import needed_variables, pruned, rewritten, variables_in, without_formulas
+from plcsim.export.rewrite import needed_variables, pruned, variables_in, without_formulas
 from plcsim.export.zeroing import at_start, unset_reads
 from plcsim.ir.address import Area
 from plcsim.ir.build import clamps, negation, when
@@ -30,6 +30,7 @@ from plcsim.ir.nodes import (
     Var,
 )
 from plcsim.ir.program import Block, Program
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.tags import Tag
 from plcsim.ir.types import BOOL, DB_ANY, DINT
 from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Type, Variable

@@ -1,18 +1,18 @@
-"""Changing the IR, and finding what it uses."""
+"""Tidying the IR for an export, and finding what it uses."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TypeVar
 
 from plcsim.ir.nodes import (
     Assign,
-    Binary,
     Body,
     Call,
     Case,
     Field,
     If,
     Macro,
+    Marked,
     Node,
     Own,
     Reference,
@@ -20,28 +20,11 @@ from plcsim.ir.nodes import (
     Statement,
     Var,
 )
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.variables import FunctionBlock, Routine, Timer, Variable
-from plcsim.ir.walk import bodies, chain, evaluated_by, invocations, parts, path_of, statements, written_by
+from plcsim.ir.walk import bodies, evaluated_by, invocations, parts, path_of, statements, written_by
 
 T = TypeVar("T")
-
-
-def rewritten(tree: T, change: Callable[[Any], Any]) -> T:
-    """Gives each node to `change`, after those inside it. A statement may become a list of statements."""
-    result: Any = tree
-    if isinstance(tree, tuple):
-        changed = [rewritten(item, change) for item in tree]
-        result = tuple(each for item in changed for each in (item if isinstance(item, list) else [item]))
-    elif isinstance(tree, Binary):
-        # A sum may have more terms than Python has stack.
-        first, steps = chain(tree)
-        result = rewritten(first, change)
-        for step in steps:
-            result = change(replace(step, left=result, right=rewritten(step.right, change)))
-    elif isinstance(tree, Node):
-        inner = {field.name: rewritten(getattr(tree, field.name), change) for field in fields(tree)}
-        result = change(replace(tree, **inner))
-    return result
 
 
 def without_formulas(tree: T) -> T:
@@ -87,13 +70,15 @@ def needed_variables(code: Iterable[Body]) -> set[Variable]:
 
 
 def pruned(body: Body, needed: set[Variable]) -> Body:
-    """Without the bookkeeping that is not needed, and without the statements that this leaves empty."""
+    """Without the bookkeeping that is not needed, the statements that this leaves empty, and the marks of coverage."""
 
     def change(node: Node) -> Node | list[Statement]:
         if isinstance(node, Assign | Call) and (kept := _bookkeeping(node)) and kept not in needed:
             return []
         is_empty = isinstance(node, If | Case | Region) and not any(bodies(node)) and not any(invocations(node))
-        return [] if is_empty and not node.span.source.text else node
+        if is_empty and not node.span.source.text:
+            return []
+        return replace(node, marks=()) if isinstance(node, Marked) and node.marks else node
 
     return rewritten(body, change)
 

@@ -10,7 +10,7 @@ from plcsim.export.memory_map import map_export
 from plcsim.export.names import scl_spelling
 from plcsim.export.project import Project, Unit, element_of
 from plcsim.export.refusals import Refusals
-from plcsim.export.rewrite import called_in, rewritten, variables_in
+from plcsim.export.rewrite import called_in, variables_in
 from plcsim.export.scl_access import AS_DECLARED, Access
 from plcsim.export.scl_arithmetic import for_s7
 from plcsim.export.scl_code import SclCode
@@ -24,6 +24,7 @@ from plcsim.export.tag_table import TAG_TABLE, tag_table
 from plcsim.ir.layout import is_pointer
 from plcsim.ir.nodes import Macro
 from plcsim.ir.program import Program
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.signature import DEFAULT_DB
 from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Type, Variable
 

@@ -5,7 +5,6 @@ import re
 from plcsim.export.expressions import listed
 from plcsim.export.names import scl_spelling
 from plcsim.export.project import Unit
-from plcsim.export.rewrite import rewritten
 from plcsim.export.scl_data import SclData
 from plcsim.export.scl_literals import literal, type_word
 from plcsim.export.statements import Lines, Statements
@@ -33,6 +32,7 @@ from plcsim.ir.nodes import (
     Var,
     scalar_of,
 )
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.source import Span, printable
 from plcsim.ir.standard import PARAMETERS
 from plcsim.ir.types import BOOL, DINT, DWORD, LINT, LREAL, REAL, Kind

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from plcsim.export import st_arithmetic as portable
 from plcsim.export.project import Unit
-from plcsim.export.rewrite import rewritten
 from plcsim.export.st_arithmetic import NotPortableError
 from plcsim.export.st_model import StModel
 from plcsim.export.st_values import Values
@@ -41,6 +40,7 @@ from plcsim.ir.nodes import (
     While,
     scalar_of,
 )
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.standard import PARAMETERS
 from plcsim.ir.types import BOOL, Scalar
 from plcsim.ir.variables import FunctionBlock, Role, Routine, Timer, Variable

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from plcsim.export.aliases import Aliases
 from plcsim.export.project import Project, Unit, is_signal
-from plcsim.export.rewrite import called_in, references, rewritten
+from plcsim.export.rewrite import called_in, references
 from plcsim.ir.address import Address, Area
 from plcsim.ir.nodes import Assign, Body, Field, Own, Slice, Var
+from plcsim.ir.rewrite import rewritten
 from plcsim.ir.standard import PARAMETERS
 from plcsim.ir.types import LINT, Scalar
 from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Timer, Variable

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from plcsim.ir.goals import Mark
 from plcsim.ir.source import NOWHERE, Span
 from plcsim.ir.types import BOOL, Scalar, Value
 from plcsim.ir.variables import Array, FunctionBlock, Routine, Struct, Type, Variable
@@ -155,7 +156,14 @@ Expression = Const | Reference | Unary | Binary | Convert | Function | Invoke
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Assign(Node):
+class Marked(Node):
+    """A statement. Only coverage reads its marks."""
+
+    marks: tuple[Mark, ...] = field(default=(), kw_only=True, repr=False)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Assign(Marked):
     """Both sides have one type, or are arrays or structures of one shape. A string is cut to fit by a `Convert`."""
 
     target: Reference
@@ -169,7 +177,7 @@ class Branch(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class If(Node):
+class If(Marked):
     branches: tuple[Branch, ...]
     otherwise: Body = ()
 
@@ -182,14 +190,14 @@ class Arm(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Case(Node):
+class Case(Marked):
     selector: Expression
     arms: tuple[Arm, ...]
     otherwise: Body = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Call(Node):
+class Call(Marked):
     """Works out all inputs, stores them, runs the block, then runs `outputs`. An input left out keeps its value.
 
     An IN_OUT is among the inputs, as a reference. `outputs` holds assignments alone, which read the instance's members.
@@ -211,14 +219,14 @@ class Call(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Perform(Node):
+class Perform(Marked):
     """A call of a routine whose result, if it has one, is not used."""
 
     call: Invoke
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class For(Node):
+class For(Marked):
     """`last` and `step` are worked out once. The counter wraps, and ends as the first value beyond `last`."""
 
     counter: Reference
@@ -229,13 +237,13 @@ class For(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class While(Node):
+class While(Marked):
     condition: Expression
     body: Body
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Repeat(Node):
+class Repeat(Marked):
     body: Body
     until: Expression
 
@@ -247,12 +255,12 @@ class Leaving(StrEnum):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Leave(Node):
+class Leave(Marked):
     how: Leaving
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Region(Node):
+class Region(Marked):
     """Runs its body. The title is for readers."""
 
     title: str
@@ -260,7 +268,7 @@ class Region(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Macro(Node):
+class Macro(Marked):
     """An instruction such as MOVE_BLK, with a body that does the same. Only a target that has it needs `arguments`."""
 
     instruction: str

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from plcsim.ir.goals import Goal
 from plcsim.ir.nodes import Body, Reference
 from plcsim.ir.properties import Assumption, Property
 from plcsim.ir.source import Source, Span
@@ -65,6 +66,10 @@ class Program:
     properties: tuple[Property, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
     tests: tuple[Test, ...] = ()
+    goals: tuple[Goal, ...] = ()
+    """What coverage counts."""
+    probed_bodies: Mapping[FunctionBlock | Routine, Body] = field(default_factory=dict)
+    """What the simulator runs in place of a definition's body. Every call names the definition, so it is not copied."""
 
     @cached_property
     def tags(self) -> TagTable:
@@ -74,6 +79,9 @@ class Program:
     def callables(self) -> list[FunctionBlock | Routine]:
         """The definitions that have code."""
         return [each for each in self.definitions if isinstance(each, FunctionBlock | Routine)]
+
+    def body_of(self, definition: FunctionBlock | Routine) -> Body:
+        return self.probed_bodies.get(definition, definition.body)
 
     @property
     def scan_order(self) -> list[Block]:

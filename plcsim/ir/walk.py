@@ -1,6 +1,7 @@
 """Walking the IR. Nothing here recurses along an expression, as a sum may have a thousand terms."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from plcsim.ir.nodes import (
     Assign,
@@ -17,6 +18,7 @@ from plcsim.ir.nodes import (
     If,
     Index,
     Invoke,
+    Loop,
     Macro,
     Perform,
     Reference,
@@ -41,6 +43,17 @@ def bodies(statement: Statement) -> list[Body]:
         case Call():
             return [statement.outputs]
     return []
+
+
+def with_bodies(statement: If | Case | Loop | Region, inner: Sequence[Body]) -> Statement:
+    """The statement with other `bodies`."""
+    if isinstance(statement, If):
+        branches = (replace(part, body=code) for part, code in zip(statement.branches, inner, strict=False))
+        return replace(statement, branches=tuple(branches), otherwise=inner[-1])
+    if isinstance(statement, Case):
+        arms = (replace(part, body=code) for part, code in zip(statement.arms, inner, strict=False))
+        return replace(statement, arms=tuple(arms), otherwise=inner[-1])
+    return replace(statement, body=inner[0])
 
 
 def statements(body: Body) -> Iterator[Statement]:

@@ -34,7 +34,8 @@ class Code:
         self.step = lru_cache(maxsize=None)(self._step)
         self.sampler = lru_cache(maxsize=1024)(self._sampler)
         expressions.names |= {"Overrun": Overrun, "refuel": fuel}
-        self._define(lambda: [line for each in program.callables for line in self._statements.definition(each)])
+        definitions = (self._statements.definition(each, program.body_of(each)) for each in program.callables)
+        self._define(lambda: [line for lines in definitions for line in lines])
 
     @cached_property
     def startup(self) -> Step:

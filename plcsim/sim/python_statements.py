@@ -58,7 +58,7 @@ class Statements:
         name = self.expressions.scratch()
         return [f"def {name}(m, now):", *indented(lines), f"{name}(m, now)"]
 
-    def definition(self, definition: Routine | FunctionBlock) -> Lines:
+    def definition(self, definition: Routine | FunctionBlock, body: Body) -> Lines:
         """A routine takes its inputs and gives its result, then any outputs. A block takes its instance's slot."""
         expressions = self.expressions
         if isinstance(definition, FunctionBlock):
@@ -73,7 +73,7 @@ class Statements:
             lines += self._cleared([*definition.outputs, *filter(None, [definition.result]), *definition.temps])
             result = expressions.read(Var(definition.result)) if definition.result else "None"
             self._returned = ", ".join([result, *(expressions.read(Var(each)) for each in definition.outputs)])
-        lines += [*self._body(definition.body), f"return {self._returned}"]
+        lines += [*self._body(body), f"return {self._returned}"]
         self._returned = "None"
         return [f"def {expressions.function_of(definition)}({', '.join(['m', 'now', *parameters])}):", *indented(lines)]
 

@@ -214,9 +214,10 @@ def _code_of(program: Program) -> Iterator[tuple[Body, tuple[Variable, ...]]]:
         yield from ((hook.before + hook.after, hook.temps) for hook in block.hooks)
     for definition in program.definitions:
         if isinstance(definition, Routine):
-            yield definition.body, (*definition.parameters, *filter(None, [definition.result]), *definition.temps)
+            locals = (*definition.parameters, *filter(None, [definition.result]), *definition.temps)
+            yield program.body_of(definition), locals
         elif isinstance(definition, FunctionBlock):
-            yield definition.body, definition.temps
+            yield program.body_of(definition), definition.temps
 
 
 def _peeks(program: Program) -> bool:

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from plcsim.compiler.expressions import condition
+from plcsim.compiler.goals import goal
 from plcsim.compiler.implication import Condition, always_covered
 from plcsim.compiler.notations.aftermath import Aftermath
 from plcsim.compiler.notations.memory import Memory
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.statements import body
 from plcsim.ir.build import all_of, negation
+from plcsim.ir.goals import Goal, Mark
 from plcsim.ir.nodes import FALSE, TRUE, Assign, Body, Branch, Expression, Field, If
 from plcsim.ir.source import Span
 from plcsim.ir.structure import Notice
@@ -26,6 +28,7 @@ class Abort:
     span: Span
     """That of the condition."""
     clause: Span
+    held: Goal
 
 
 def declare_abort(memory: Memory, parts: list[Tree]) -> Field | None:
@@ -42,14 +45,16 @@ def read_abort(scope: Scope, parts: list[Tree]) -> Abort | None:
         message = f"this block already has an ABORT, at {scope.span(tree).seen_from(extra)}"
         scope.report(Code.SECOND_ABORT, extra, message, "join the conditions with OR")
     stops, action = condition(scope, tree.condition), body(scope, tree.action.body) if tree.action else ()
-    return Abort(stops, action, scope.span(tree.condition), scope.span(tree)) if stops else None
+    span, clause = scope.span(tree.condition), scope.span(tree)
+    held = goal(scope, "aborts", clause, "never aborted", clause.to(span).text)
+    return Abort(stops, action, span, clause, held) if stops else None
 
 
 def abortable(abort: Abort | None, flag: Field | None, stop: Body, scan: Body) -> Body:
     """A block's scan: `stop` and the DO while the condition holds, and otherwise `scan`."""
     if not (abort and flag):
         return scan
-    stopped = Branch(abort.condition, (Assign(flag, TRUE), *stop, *abort.action))
+    stopped = Branch(abort.condition, (Assign(flag, TRUE, marks=(Mark(abort.held),)), *stop, *abort.action))
     return (If((stopped,), (Assign(flag, FALSE), *scan)),)
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 from plcsim.compiler.conversions import converted
+from plcsim.compiler.goals import marked, opening_with
 from plcsim.compiler.notations import fsm_lints
 from plcsim.compiler.notations.fsm_model import Machine, State, Transition, read_machine, state_trees
 from plcsim.compiler.notations.memory import Memory, check_part_names
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.writes import store
 from plcsim.ir.build import all_of, any_of, binary, first_of, member, start_timer, stop_timer, switch, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.nodes import (
     Arm,
     Assign,
@@ -87,9 +89,11 @@ class _Lowering:
     def block(self) -> Block:
         memory, variable = self.memory, self.memory.variable
         leave = self._in_state(lambda state: state.actions["EXIT"])
+        states = enumerate(self.machine.states)
+        entered = (Mark(state.entered, binary(memory.state, Op.EQUAL, index)) for index, state in states)
         enter = (
             *map(stop_timer, (memory.clock, *memory.delays)),
-            start_timer(memory.clock, Const(TIME.highest, TIME)),
+            marked(start_timer(memory.clock, Const(TIME.highest, TIME)), *entered),
             *self._in_state(self._entry),
         )
         scan = (
@@ -143,8 +147,8 @@ class _Lowering:
         memory = self.memory
         type = scalar_of(memory.state)
         moves = {
-            number: (*transition.action, Assign(memory.state, Const(transition.target, type)))
-            for number, (_, transition) in enumerate(self.links, 1)
+            number: opening_with((*link.action, Assign(memory.state, Const(link.target, type))), Mark(link.taken))
+            for number, (_, link) in enumerate(self.links, 1)
         }
         return (
             Assign(memory.last_state, converted(memory.state, INT)),

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from plcsim.compiler.expressions import condition, place, report_unknown_state, typed
+from plcsim.compiler.goals import goal
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.statements import body
 from plcsim.compiler.writes import writable
+from plcsim.ir.goals import Goal
 from plcsim.ir.nodes import Body, Const, Expression, Reference
 from plcsim.ir.source import Span
 from plcsim.ir.types import BOOL, TIME, Scalar
@@ -22,12 +24,14 @@ class Transition:
     target: int
     label: str
     span: Span
+    taken: Goal
 
 
 @dataclass
 class State:
     name: str
     span: Span
+    entered: Goal
     outputs: list[Reference] = field(default_factory=list)
     actions: dict[str, Body] = field(default_factory=lambda: {"ENTRY": (), "EXIT": (), "SCAN": ()})
     transitions: list[Transition] = field(default_factory=list)
@@ -79,7 +83,9 @@ class _Reader:
         self.is_whole = True
 
     def state(self, tree: Tree) -> State:
-        state = State(spelling(tree.name), self.scope.span(tree.name))
+        name, span = spelling(tree.name), self.scope.span(tree.name)
+        entered = goal(self.scope, "states", span, "state never entered", f"{self.state_type.name}.{name}")
+        state = State(name, span, entered)
         for clause in tree.clauses:
             match rule_of(clause):
                 case "Outputs":
@@ -105,7 +111,10 @@ class _Reader:
             return None
         clauses = {"AFTER": tree.after, "WHEN": tree.condition}
         label = " ".join(f"{keyword} {scope.span(part).text}" for keyword, part in clauses.items() if part)
-        return Transition(after, guard, action, target, label, scope.span(tree))
+        source = spelling(tree.parent.name) if rule_of(tree.parent) == "State" else "ANY"
+        text = " ".join(filter(None, [source, label, "GOTO", self.state_type.labels[target]]))
+        taken = goal(scope, "transitions", scope.span(tree), "transition never taken", text)
+        return Transition(after, guard, action, target, label, scope.span(tree), taken)
 
     def _output(self, tree: Tree) -> Reference | None:
         target = writable(self.scope, place(self.scope, tree))

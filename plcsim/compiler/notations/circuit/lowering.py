@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import count
 
+from plcsim.compiler.goals import on_and_off, opening_with
 from plcsim.compiler.notations.circuit.model import CircuitMemory, Schematic
 from plcsim.compiler.notations.circuit.overlap import Overlaps
 from plcsim.compiler.notations.circuit.reduction import reduced
@@ -79,7 +80,9 @@ class _Lowering:
 
     def _evaluation(self, speller: Speller, coil: int) -> Body:
         first, value = speller.spelt(self.formulas[coil])
-        return (*first, *store(self._scope, self._targets[coil], value, self._coils[coil].element.span))
+        span = self._coils[coil].element.span
+        marks = on_and_off(self._scope, "coils", span, ("coil never energised", "coil always energised"), value, span)
+        return (*first, *opening_with(store(self._scope, self._targets[coil], value, span), *marks))
 
     def _search(self, edges: Sequence[Edge]) -> Search:
         mesh = f"Mesh{next(self._meshes)}"

@@ -7,6 +7,7 @@ contact, it is held in a temporary, unless nothing needs it afterwards. So a pla
 from dataclasses import replace
 from itertools import groupby
 
+from plcsim.compiler.goals import on_and_off, opening_with
 from plcsim.compiler.notations.ladder.model import (
     Action,
     Box,
@@ -16,12 +17,14 @@ from plcsim.compiler.notations.ladder.model import (
     Element,
     Rung,
     Series,
+    elements,
     only_reads,
     uses_power,
 )
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.writes import store
 from plcsim.ir.build import all_of, any_of, negation, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.nodes import (
     FALSE,
     TRUE,
@@ -40,18 +43,22 @@ from plcsim.ir.types import BOOL
 from plcsim.ir.walk import invocations, operands
 
 _DEEPEST_TERM = 12
+_MISSES = ("never powered", "always powered")
 
 
 def lower_rung(scope: Scope, rung: Rung, number: int) -> Region:
-    lowering = _Lowering(scope)
+    lowering = _Lowering(scope, rung)
     lowering.series(rung.series, TRUE, depth=1, is_needed=False)
-    return Region(f"Rung {number}: {rung.title}".removesuffix(": "), tuple(lowering.code))
+    return Region(f"Rung {number}: {rung.title}".removesuffix(": "), tuple(lowering.code), marks=lowering.on_rail)
 
 
 class _Lowering:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, rung: Rung) -> None:
         self.scope = scope
         self.code: list[Statement] = []
+        self.on_rail: tuple[Mark, ...] = ()
+        """For the outputs that have power whenever the rung runs."""
+        self._rung = rung
         self._held: set[Expression] = {TRUE}
         self._terms = 0
 
@@ -80,11 +87,22 @@ class _Lowering:
         self.code += setup
         if isinstance(first, Coil) and first.drawn.kind in ("", "/"):
             value = negation(power) if first.drawn.kind else power
-            self.code += store(self.scope, first.target, replace(value, span=first.drawn.span), first.drawn.span)
+            code = store(self.scope, first.target, replace(value, span=first.drawn.span), first.drawn.span)
         else:
-            body = [statement for part in run for statement in self._when_powered(part)]
-            self.code += body if power is TRUE else [when(power, *body)]
+            body = tuple(statement for part in run for statement in self._when_powered(part))
+            code = body if power is TRUE else (when(power, *body),)
+        self._add_outputs(run, power, code)
         return power
+
+    def _add_outputs(self, outputs: Series, power: Expression, code: Body) -> None:
+        """`code` begins by reading `power`. With TRUE it may be empty."""
+        spans = (each.drawn.span for each in elements(outputs))
+        marks = [
+            mark for span in spans for mark in on_and_off(self.scope, "rungs", span, _MISSES, power, self._rung.span)
+        ]
+        if power is TRUE:
+            self.on_rail += tuple(marks)
+        self.code += code if power is TRUE else opening_with(code, *marks)
 
     def _hold(self, power: Expression, depth: int) -> Expression:
         """A temporary for each depth is enough: the forks around this point have the ones before it."""
@@ -137,14 +155,15 @@ class _Lowering:
             power = self._hold(power, depth) if box.setup or makes_calls else power
             call = replace(call, inputs=((box.feeds, power), *call.inputs))
         self.code += box.setup
+        statement: Statement = call if isinstance(call, Call) else Perform(call, span=call.span)
+        if isinstance(call, Invoke) and output and box.leaves_by and box.leaves_by is call.routine.result:
+            statement = Assign(output, call)
+        self._add_outputs([box], power, (statement,))
         if not (output and box.leaves_by):
-            self.code.append(call if isinstance(call, Call) else Perform(call, span=call.span))
             return FALSE
         if isinstance(call, Invoke):
-            is_result = box.leaves_by is call.routine.result
-            self.code.append(Assign(output, call) if is_result else Perform(call, span=call.span))
             return output
-        self.code += [call, Assign(output, Field(call.instance, box.leaves_by))]
+        self.code.append(Assign(output, Field(call.instance, box.leaves_by)))
         return Field(call.instance, box.leaves_by, span=call.span)
 
     def _when_powered(self, part: Element | Branches) -> Body:

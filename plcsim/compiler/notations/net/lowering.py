@@ -5,6 +5,7 @@ from plcsim.compiler.notations.net.diagram import diagram
 from plcsim.compiler.notations.net.memory import NetMemory, TransitionMemory
 from plcsim.compiler.notations.net.model import MOST_TOKENS, Net, Transition
 from plcsim.ir.build import all_of, any_of, binary, member, negation, start_timer, stop_timer, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.nodes import FALSE, TRUE, Assign, Body, Const, Field, Function, Op, Region
 from plcsim.ir.program import Block
 from plcsim.ir.types import DINT
@@ -60,7 +61,7 @@ def _start(net: Net, memory: NetMemory, transition: Transition, own: TransitionM
     inputs = [(memory.tokens[arc.place], arc.weight) for arc in transition.inputs]
     code: Body = (
         *(Assign(tokens, binary(tokens, Op.SUBTRACT, weight)) for tokens, weight in inputs),
-        Assign(own.firing, TRUE),
+        Assign(own.firing, TRUE, marks=(Mark(transition.fired),)),
         *transition.action,
     )
     if own.timer and own.starts and transition.takes:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from plcsim.compiler.expressions import condition, constant, typed
+from plcsim.compiler.goals import goal
 from plcsim.compiler.notations.abort import Abort, read_abort
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.statements import body
 from plcsim.errors import did_you_mean
+from plcsim.ir.goals import Goal
 from plcsim.ir.nodes import Body, Expression
 from plcsim.ir.shapes.net import Arc
 from plcsim.ir.source import Span
@@ -41,6 +43,7 @@ class Transition:
     action: Body
     action_text: str
     span: Span
+    fired: Goal
 
 
 @dataclass(frozen=True)
@@ -91,15 +94,17 @@ class _Reader:
 
     def transition(self, tree: Tree) -> Transition:
         scope, statements = self.scope, tree.action.body if tree.action else []
+        name, span = spelling(tree.name), scope.span(tree.name)
         return Transition(
-            spelling(tree.name),
+            name,
             self._side(tree.inputs),
             self._side(tree.outputs),
             tree.condition and self._clause(tree.condition, condition(scope, tree.condition)),
             tree.takes and self._clause(tree.takes, typed(scope, tree.takes, TIME, "TAKES")),
             body(scope, statements),
             " ".join(scope.span(statement).text for statement in statements),
-            scope.span(tree.name),
+            span,
+            goal(scope, "net transitions", span, "transition never fired", f"{self.name}.{name}"),
         )
 
     def _clause(self, tree: Tree, value: Expression | None) -> Clause | None:

@@ -8,6 +8,7 @@ from plcsim.compiler.notations.pralu.model import Algorithm
 from plcsim.compiler.notations.pralu.threads import Threads, increment, state
 from plcsim.compiler.scope import Scope
 from plcsim.ir.build import binary, negation, switch, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.nodes import FALSE, TRUE, Assign, Body, Branch, Const, Expression, For, If, Index, Op, Region, While
 from plcsim.ir.types import BOOL, DINT
 
@@ -39,7 +40,7 @@ class Scheduler:
         stop = (
             when(negation(memory.aborted), *self._reset()),
             Assign(memory.done, FALSE),
-            Assign(memory.aborted, TRUE),
+            Assign(memory.aborted, TRUE, marks=(Mark(abort.held),)),
         )
         return (If((Branch(abort.condition, (*stop, *abort.action)),), (Assign(memory.aborted, FALSE), *scan)),)
 

@@ -6,11 +6,13 @@ constant, so the buffer need only note which stages were passed, and doing them 
 
 from collections.abc import Sequence
 
+from plcsim.compiler.goals import goal, opening_with
 from plcsim.compiler.notations.pralu import intermediate as il
 from plcsim.compiler.notations.pralu.memory import PraluMemory
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.writes import store
 from plcsim.ir.build import all_of, any_of, binary, member, negation, start_timer, stop_timer, switch, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.nodes import (
     FALSE,
     TRUE,
@@ -63,9 +65,15 @@ class Threads:
         position = self._memory.positions[index]
         title = title if len(title) <= _LONGEST_TITLE else f"{title[:_LONGEST_TITLE]} ..."
         code = {}
+        # A chain with one stage ends in the turn in which it starts.
+        misses = {len(stages) - 1: "chain never finished", 0: "chain never started"}
         for at, stage in enumerate(stages):
             onwards = self._interrupt(index, position, at + 1, stages[at + 1]) if stage is not stages[-1] else ()
-            code[at] = self._stage(index, stage, title, onwards or self._stop(position, at, stages[0]))
+            onwards = onwards or self._stop(position, at, stages[0])
+            if at in misses:
+                passed = goal(self._scope, "chains", thread.span, misses[at], title, whole=thread.span)
+                onwards = opening_with(onwards, Mark(passed))
+            code[at] = self._stage(index, stage, title, onwards)
         return (Region(title, switch(position, code) if len(stages) > 1 else code[0], span=thread.span),)
 
     def starter(self, thread: il.Thread) -> Body:

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from plcsim.compiler.expressions import condition, constant, typed
+from plcsim.compiler.goals import goal
 from plcsim.compiler.notations.abort import Abort, read_abort
 from plcsim.compiler.scope import Scope
 from plcsim.compiler.statements import body
 from plcsim.errors import did_you_mean
+from plcsim.ir.goals import Goal
 from plcsim.ir.nodes import FALSE, Body, Const, Expression
 from plcsim.ir.source import Span
 from plcsim.ir.types import DINT, INT, TIME
@@ -35,6 +37,7 @@ class Transition:
     targets: tuple[int, ...]
     """Without END."""
     span: Span
+    taken: Goal
 
     @property
     def label(self) -> str:
@@ -55,6 +58,7 @@ class Step:
     action_text: str
     transitions: list[Transition]
     span: Span
+    executed: Goal
 
     @property
     def targets(self) -> list[int]:
@@ -102,16 +106,18 @@ class _Reader:
         self.is_whole = True
 
     def step(self, index: int, tree: Tree) -> Step:
+        name, span = spelling(tree.name), self.scope.span(tree.name)
         return Step(
             index,
-            spelling(tree.name),
+            name,
             bool(tree.initial),
             tree.timeout and self.time(tree.timeout, "TIMEOUT"),
             self._attempts(tree.attempts) if tree.attempts else 1,
             [self.condition(clause.condition) for clause in of_rule("SequenceRequire", tree.clauses)],
             *self._action([each for clause in of_rule("StepAction", tree.clauses) for each in clause.body], "ACTION"),
             [self._transition(clause) for clause in of_rule("StepTransition", tree.clauses)],
-            self.scope.span(tree.name),
+            span,
+            goal(self.scope, "steps", span, "step never executed", f"{self.name}.{name}"),
         )
 
     def condition(self, tree: Tree) -> Clause:
@@ -141,6 +147,13 @@ class _Reader:
             *self._action(tree.action.body if tree.action else []),
             tuple({target: None for target in targets if target is not None}),
             self.scope.span(tree),
+            self._taken(tree),
+        )
+
+    def _taken(self, tree: Tree) -> Goal:
+        span, miss = self.scope.span(tree), f"{'bypath' if tree.on_timeout else 'transition'} never taken"
+        return goal(
+            self.scope, "step transitions", span, miss, f"{spelling(tree.parent.name)} {span.text}".rstrip("; ")
         )
 
     def _index(self, tree: Tree) -> int | None:

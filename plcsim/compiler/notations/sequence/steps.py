@@ -1,9 +1,11 @@
 """The code of a sequence's steps: a turn, and each change of state."""
 
+from plcsim.compiler.goals import marked
 from plcsim.compiler.notations.sequence.events import Events
 from plcsim.compiler.notations.sequence.memory import STEP_STATE, SequenceMemory, StepMemory
 from plcsim.compiler.notations.sequence.model import Step, StepSequence, Transition
 from plcsim.ir.build import all_of, binary, first_of, member, negation, start_timer, stop_timer, when
+from plcsim.ir.goals import Mark
 from plcsim.ir.nodes import FALSE, TRUE, Assign, Body, Branch, Const, Expression, Field, If, Op, Reference, Region
 from plcsim.ir.shapes.lattice import StepState
 from plcsim.ir.types import INT
@@ -52,7 +54,7 @@ class Steps:
     def _while_ready(self, step: Step, own: StepMemory) -> Body:
         timeout = self._timeout(step.index)
         passes = (
-            self._events.passed(step),
+            marked(self._events.passed(step), Mark(step.executed)),
             *step.action,
             _become(own, StepState.EXECUTING),
             *_stop(timeout),
@@ -84,7 +86,7 @@ class Steps:
 
     def _take(self, step: Step, own: StepMemory, transition: Transition) -> Body:
         return (
-            self._events.taken(step, transition),
+            marked(self._events.taken(step, transition), Mark(transition.taken)),
             *transition.action,
             _become(own, StepState.STOPPED),
             Assign(own.timed_out if transition.is_bypath else own.done, TRUE),
