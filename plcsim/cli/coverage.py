@@ -1,4 +1,4 @@
-"""The coverage report of `plcsim test`, and its options."""
+"""The coverage report of `plcsim test`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,35 +15,28 @@ from plcsim.sim.coverage import Coverage
 from plcsim.sim.coverage.lcov import check_target, write_lcov
 from plcsim.sim.coverage.tally import Score
 
-DEFAULT_LCOV = Path("lcov.info")
+_DEFAULT_LCOV = Path("lcov.info")
 _LONGEST_QUOTE = 90
 
-coverage_option = click.option(
-    "--coverage", "wants_coverage", is_flag=True, help=f"Show what the tests did not reach, and write {DEFAULT_LCOV}."
-)
-lcov_option = click.option(
-    "--lcov", type=click.Path(path_type=Path), metavar="FILE", help="Write the LCOV file there. Implies --coverage."
-)
 
-
-def start_coverage(program: Program, is_wanted: bool, lcov: Path | None) -> Coverage | None:
+def start_coverage(program: Program, lcov: Path | None) -> Coverage:
     """A file that cannot be written is refused before any test runs."""
     if lcov:
         check_target(lcov, program.sources)
-    return Coverage(program) if is_wanted or lcov else None
+    return Coverage(program)
 
 
 def finish_coverage(coverage: Coverage, lcov: Path | None) -> None:
     click.echo("\n".join(["", *_report(coverage)]))
     try:
-        write_lcov(coverage, lcov or DEFAULT_LCOV)
+        write_lcov(coverage, lcov or _DEFAULT_LCOV)
     except PlcsimError as error:
         if lcov:
             raise
         # The user has not asked for this name, so the tests still decide the exit status.
         note(f"warning: {error}; name another file with --lcov")
     else:
-        note(f"wrote {lcov or DEFAULT_LCOV}")
+        note(f"wrote {lcov or _DEFAULT_LCOV}")
 
 
 def _report(coverage: Coverage) -> Iterator[str]:
@@ -53,7 +46,7 @@ def _report(coverage: Coverage) -> Iterator[str]:
         return
     files = {source: scores for source in coverage.by_source if (scores := coverage.scores(source))}
     rows = [["", "file", "covered", "missed", "share"]]
-    for kind, total in totals.items():
+    for kind, total in sorted(totals.items(), key=lambda row: row[0].lower()):
         own = [(source, scores[kind]) for source, scores in files.items() if kind in scores]
         rows += [[kind, printable(source.path) * (len(files) > 1), *_cells(score)] for source, score in own]
         rows += [[kind, "all files", *_cells(total)]] * (len(own) > 1)

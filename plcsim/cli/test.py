@@ -21,7 +21,7 @@ EXAMPLES = """\b
 Examples:
   plcsim test junction
   plcsim test junction -k "green lasts" --cycle 20ms
-  plcsim test junction --junit report.xml
+  plcsim test junction --junit report.xml --coverage
 """
 
 
@@ -30,15 +30,25 @@ Examples:
 @click.option("--name", "-k", "names", multiple=True, metavar="TEXT", help="Only tests with this in their name.")
 @click.option("--cycle", type=TimeType(1), default="10ms", show_default=True, metavar="T", help="The scan period.")
 @click.option("--junit", metavar="FILE", help="Write the results as JUnit XML too.")
+@click.option("--coverage", "covers", is_flag=True, help="Show what the tests did not reach, and write lcov.info.")
+@click.option("--lcov", type=Path, metavar="FILE", help="Write the LCOV file there. Implies --coverage.")
 @click.option("--list", "only_list", is_flag=True, help="List the tests, and run none.")
 @click.option("--no-skip", is_flag=True, help="Execute idle scans too. The result is the same.")
 def test_(
-    sources: tuple[str, ...], names: tuple[str, ...], cycle: int, junit: str | None, only_list: bool, no_skip: bool
+    sources: tuple[str, ...],
+    names: tuple[str, ...],
+    cycle: int,
+    junit: str | None,
+    only_list: bool,
+    no_skip: bool,
+    covers: bool,
+    lcov: Path | None,
 ) -> None:
     """Run the TEST blocks of source files and folders, each on a fresh machine.
 
     The exit status is 1 if a test fails, and 2 if there is none to run. --name can be repeated.
     """
+    from plcsim.cli.coverage import finish_coverage, start_coverage
     from plcsim.cli.messages import show_diagnostics
     from plcsim.compiler.pipeline import compile_files
     from plcsim.ir.source import printable
@@ -53,13 +63,18 @@ def test_(
         for test in tests:
             click.echo(printable(f"{test.span.source.path}:{test.span.line}: {test.name}"))
         return
+    coverage = start_coverage(program, lcov) if covers or lcov else None
     outcomes = []
     for test in tests:
-        outcomes.append(run_test(program, test, cycle, skip=not no_skip))
+        outcomes.append(run_test(coverage.program if coverage else program, test, cycle, skip=not no_skip))
         _show(outcomes[-1])
+        if coverage:
+            coverage.add(outcomes[-1].plc)
     click.echo(_summary(outcomes, len(program.tests) - len(tests), cycle))
     if junit:
         Path(junit).write_bytes(junit_xml(outcomes, cycle))
+    if coverage:
+        finish_coverage(coverage, lcov)
     if not all(outcome.passed for outcome in outcomes):
         click.get_current_context().exit(1)
 

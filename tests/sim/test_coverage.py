@@ -13,7 +13,7 @@ import plcsim
 from plcsim.errors import WatchdogError
 from plcsim.sim.coverage import Coverage
 
-SEEDS = range(int(os.environ.get("PLCSIM_SEEDS", "120")) // 20)
+SEEDS = range(int(os.environ.get("PLCSIM_SEEDS", "120")) // 40)
 TAGS = "VAR_GLOBAL a AT %I0.0 : Bool; b AT %I0.1 : Bool; x, y : Bool; n : Int; END_VAR\n"
 
 

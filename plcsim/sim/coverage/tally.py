@@ -30,7 +30,10 @@ class Coverage:
         for goal in sorted(program.goals, key=lambda goal: goal.span.start):
             self.by_source[goal.span.source].append(goal)
 
-    def add(self, plc: Simulator) -> None:
+    def add(self, plc: Simulator | None) -> None:
+        """None is a run that did not get through start-up."""
+        if plc is None:
+            return
         goals, first = self.program.goals, plc.machine.slots.first[self._probes.flags]
         flags = plc.machine.memory[first : first + len(goals)]
         self.hits.update(goal for goal, is_reached in zip(goals, flags, strict=True) if is_reached)
