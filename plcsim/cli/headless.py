@@ -11,6 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from plcsim.cli.columns import columns
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.messages import note
+from plcsim.cli.violations import report_of
 from plcsim.errors import WatchdogError, counted
 from plcsim.ir.source import printable
 from plcsim.ir.tags import Tag
@@ -127,22 +128,30 @@ def run_headless(
     began = time.perf_counter()
     pacer, bar = Pacer(plc, speed), _Bar(end)
     shares_terminal = sys.stdout.isatty()
-    has_warned, faults_told = False, 0
+    has_warned, faults_told, violations_told = False, 0, 0
     fault = None
+
+    def tell_what_happened() -> None:
+        nonlocal faults_told, violations_told
+        if log:
+            if log.lines and shares_terminal:
+                bar.hide()
+            log.flush()
+        faults, violations = plc.faults[faults_told:], plc.violations[violations_told:]
+        faults_told, violations_told = faults_told + len(faults), violations_told + len(violations)
+        warnings = [f"warning: at {format_time(logged.time)}: {logged}" for logged in faults]
+        for message in (*warnings, *map(report_of, violations)):
+            bar.hide()
+            sys.stdout.flush()
+            note(message)
+
     try:
         for _ in pacer.slices(end):
             if pacer.is_behind and not has_warned:
                 bar.hide()
                 note(f"note: the simulation cannot keep up with --speed {speed:g}; it goes on, and no scan is lost")
                 has_warned = True
-            if log:
-                if log.lines and shares_terminal:
-                    bar.hide()
-                log.flush()
-            for logged in plc.faults[faults_told:]:
-                bar.hide()
-                note(f"warning: at {format_time(logged.time)}: {logged}")
-                faults_told += 1
+            tell_what_happened()
             flush_trace()
             sys.stdout.flush()
             if interruption.status:
@@ -151,6 +160,7 @@ def run_headless(
                 bar.show(plc.now)
     except WatchdogError as error:
         fault = error
+        tell_what_happened()
     finally:
         bar.hide()
         if log:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from plcsim.sim.stimulus import Write
 
 _HEADLESS_DEFAULT = 60_000
+_VIOLATED = 1
 
 EXAMPLES = """\b
 Examples:
@@ -66,8 +67,10 @@ def run(
 
     On a terminal this opens the dashboard, in real time. Otherwise it runs headless, at full speed.
     Times are written 250ms, 5s or 1m30s. --set, --stimulus and --watch can be repeated.
+    If a PROPERTY is violated, the exit status is 1.
     """
     from plcsim.cli.messages import note, show_diagnostics
+    from plcsim.cli.violations import report_of, tally_of, unwatched_without_plant
     from plcsim.compiler.pipeline import compile_files
     from plcsim.ir.sides import outputs_of
     from plcsim.sim.moves import observe_moves
@@ -78,7 +81,7 @@ def run(
     compilation = compile_files(paths, block)
     show_diagnostics(compilation.warnings)
     plc = Simulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
-    write_times = _schedule(plc, in_order_given(settings=settings, stimuli=stimuli))
+    write_times, last_row = _schedule(plc, in_order_given(settings=settings, stimuli=stimuli))
     chosen = tags_named(plc.program, watched)
     traced = chosen or outputs_of(plc.program)
     headless = headless or quiet or trace == "-" or not is_interactive()
@@ -86,13 +89,18 @@ def run(
         note(f"note: no ORGANIZATION_BLOCK calls anything; run one block alone with --block {listing(names, most=4)}")
     elif not traced and (trace or headless):
         note("note: there is no %Q tag to trace; name variables with --watch")
+    unwatched = unwatched_without_plant(compilation.program) if no_plant else []
+    for text in unwatched:
+        note(f"note: {text}")
 
     inputs = [*stimuli, *(source.path for source in plc.program.sources)]
     with Interruption() as interruption, open_trace(trace, plc, traced, inputs) as tracing:
         if headless:
             from plcsim.cli.headless import Log, run_headless
 
-            end = _HEADLESS_DEFAULT if until is None else until
+            # A counterexample of `verify` ends with a row at the time of its violation.
+            replayed = last_row + -last_row % cycle if plc.program.properties else 0
+            end = max(_HEADLESS_DEFAULT, replayed) if until is None else until
             followers = partial(observe_moves, plc), partial(observe_notices, plc)
             log = None if trace == "-" else Log(plc, traced, not quiet, *followers)
             run_headless(plc, end, speed or math.inf, log, tracing.flush, interruption)
@@ -100,40 +108,46 @@ def run(
             # After the log, which would scroll it out of sight.
             if not status and (late := _late_writes_note(write_times, end, cycle)):
                 note(late)
+            if plc.violations and log and not quiet:
+                note(tally_of(plc.violations))
         else:
             from plcsim.ui.app import Dashboard
             from plcsim.ui.reloader import Reloader
             from plcsim.ui.simulation import Simulation
 
             session = Simulation(plc, speed or 1, until, chosen, compilation.warnings, flush_trace=tracing.flush)
-            for text in example_notes(sources):
+            for text in (*example_notes(sources), *unwatched):
                 session.log(text)
             status = show(Dashboard(session, Reloader(paths, block), lambda: interruption.status))
             for news in tracing.news:
                 note(f"note: {trace}: {news.text}")
+            for violation in plc.violations:
+                note(report_of(violation))
             status = interruption.status or status
             if session.fault and not status:
                 raise session.fault
-    if status:
-        click.get_current_context().exit(status)
+    if status or plc.violations:
+        click.get_current_context().exit(status or _VIOLATED)
 
 
-def _schedule(plc: Simulator, options: list[tuple[str, str]]) -> list[int]:
-    """Gives the times of the writes."""
+def _schedule(plc: Simulator, options: list[tuple[str, str]]) -> tuple[list[int], int]:
+    """Gives the times of the writes, and that of the latest in a stimulus file."""
     from plcsim.sim.stimulus import read_stimulus
 
-    times, faults = [], []
+    times, faults, last_row = [], [], 0
     for option, text in options:
         try:
             tags = plc.program.tags
             for write in read_stimulus(text, tags) if option == "stimuli" else [_setting(text, tags)]:
                 plc.schedule(write.name, write.value, write.time)
                 times.append(write.time)
+                if option == "stimuli":
+                    last_row = max(last_row, write.time)
         except PlcsimError as error:
             faults.append(str(error) if option == "stimuli" else f"--set {text}: {error}")
     if faults:
         raise PlcsimError("\n".join(faults))
-    return times
+    return times, last_row
 
 
 def _setting(text: str, tags: TagTable) -> Write:

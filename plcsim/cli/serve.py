@@ -105,7 +105,8 @@ def serve(
 
 
 def _cpu_for(sources: tuple[str, ...], cycle: int, db: int, plant: bool) -> VirtualCpu:
-    from plcsim.cli.messages import show_diagnostics
+    from plcsim.cli.messages import note, show_diagnostics
+    from plcsim.cli.violations import unwatched_without_plant
     from plcsim.compiler.pipeline import compile_files
     from plcsim.s7.runtime.source import is_runtime, numbered, runtime_program
     from plcsim.s7.virtual import VirtualCpu
@@ -116,18 +117,21 @@ def _cpu_for(sources: tuple[str, ...], cycle: int, db: int, plant: bool) -> Virt
     show_diagnostics(compilation.warnings)
     if is_runtime(compilation.program):
         return VirtualCpu.as_declared(numbered(compilation.program, db), cycle)
+    for text in () if plant else unwatched_without_plant(compilation.program):
+        note(f"note: {text}")
     return VirtualCpu.for_sources(compilation.program, cycle, db, plant)
 
 
 def _operate(server: Server, speed: float, interruption: Interruption) -> None:
     from plcsim.cli.messages import show_error
     from plcsim.cli.typed_lines import TypedLines
+    from plcsim.cli.violations import report_of
     from plcsim.s7.virtual import RealTime
     from plcsim.s7.virtual.switches import Switches
 
     cpu = server.cpu
     clock, switches = RealTime(cpu, speed), Switches(server)
-    faults_told, tells_lag = 0, speed != math.inf
+    faults_told, violations_told, tells_lag = 0, 0, speed != math.inf
     with TypedLines() as lines:
         while not (interruption.status or switches.has_quit):
             line = lines.next(clock.catch_up())
@@ -141,6 +145,9 @@ def _operate(server: Server, speed: float, interruption: Interruption) -> None:
             for fault in islice(cpu.simulator.faults, faults_told, None):
                 faults_told += 1
                 _log(f"warning: {fault}")
+            for violation in cpu.simulator.violations[violations_told:]:
+                violations_told += 1
+                _log(report_of(violation))
             if tells_lag and clock.lag > _NOTICEABLE_LAG:
                 tells_lag = False
                 _log("warning: the scans have fallen behind the clock. None is lost; a longer --cycle needs fewer")

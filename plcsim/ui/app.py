@@ -23,6 +23,7 @@ from plcsim.ui.log_panels import Events, Problems
 from plcsim.ui.logic_panel import Logic
 from plcsim.ui.monitoring import Monitoring
 from plcsim.ui.panel import Panel
+from plcsim.ui.properties_panel import Properties
 from plcsim.ui.reloader import Reloader
 from plcsim.ui.simulation import Simulation
 from plcsim.ui.tag_panels import INPUT_KEYS, Inputs, Outputs, Parameters
@@ -36,6 +37,7 @@ _INTERRUPTED = 130
 
 _OWN_TIME = "a PLC keeps its own time: it has no pause, step or speed"
 _NO_RESTART = "the monitor does not restart a PLC"
+_NO_PROPERTIES = "the monitor does not see every scan, so it judges no properties"
 
 
 class Dashboard(App[None]):
@@ -61,6 +63,7 @@ class Dashboard(App[None]):
         Binding("Z", "fill_with_focused"),
         Binding("escape", "show_all"),
         Binding("e", "warnings"),
+        Binding("p", "properties"),
         Binding("question_mark", "help"),
         *(Binding(key, f"toggle_input('{key}')") for key in INPUT_KEYS),
         *(Binding(key, f"control('{key}')") for key in CONTROL_KEYS),
@@ -80,6 +83,8 @@ class Dashboard(App[None]):
         self._keys = SIMULATION_KEYS if isinstance(session, Simulation) else PLC_KEYS
         self._reloader = reloader
         self._shows_warnings = False
+        self._shows_properties: bool | None = None
+        """None until the operator chooses: then they show if there is room."""
         self._filling: Panel | None = None
         self._focused_before: Widget | None = None
         self._laid_out_for: object = None
@@ -95,8 +100,10 @@ class Dashboard(App[None]):
         self.top_row = Horizontal(*self.lists, id="lists")
         self.logic, self.timing = Logic(session, "logic"), Timing(session, "timing")
         self.problems, self.event_log = Problems(session, "problems"), Events(session, "events")
-        self.panels = (*self.lists, self.logic, self.timing, self.problems, self.event_log)
-        yield from (self.status, self.top_row, self.logic, self.timing, self.problems, self.event_log, self.keys)
+        self.properties = Properties(session, "properties")
+        below = (self.logic, self.timing, self.properties, self.problems, self.event_log)
+        self.panels = (*self.lists, *below)
+        yield from (self.status, self.top_row, *below, self.keys)
 
     def on_mount(self) -> None:
         (self.parameters if self.parameters.tags else self.inputs).focus()
@@ -118,7 +125,7 @@ class Dashboard(App[None]):
         if session.has_ended:
             self.exit()
             return
-        problems = (session.problem, self._shows_warnings)
+        problems = (session.problem, self._shows_warnings, self._shows_properties)
         shape = (self.size, session.link.program, tuple(session.watched), problems, self._filling)
         if shape != self._laid_out_for:
             self._laid_out_for = shape
@@ -136,17 +143,21 @@ class Dashboard(App[None]):
         self.screen_stack[0].set_class(has_boxes, "boxes")
         frame_rows, frame_columns = (2, 4) if has_boxes else (1, 2)
 
-        self.logic.laid_out_for = width - frame_columns
+        self.logic.laid_out_for = self.properties.laid_out_for = width - frame_columns
         self.logic.fills_screen = self._filling is self.logic
         self.session.log_width = width - frame_columns - Events.TIME_WIDTH
         for panel in self.panels:
             panel.rebuild()
         self.problems.show(width - frame_columns)
-        self.problems.display = bool(self.session.problem or self._shows_warnings)
+        problem = self.session.problem
+        self.problems.display = bool(problem or self._shows_warnings)
         # What a PLC has to say is short, and the diagram shows since when.
-        has_room = has_boxes or not self.problems.display or bool(self.session.problem and self._keys is PLC_KEYS)
+        has_room = (
+            has_boxes or not self.problems.display or bool(problem and (problem.needs_timing or self._keys is PLC_KEYS))
+        )
         self.timing.display = bool(self.timing.row_count) and has_room
         self.logic.display = bool(self.logic.row_count)
+        self.properties.display = bool(self.properties.row_count) and self._shows_properties is not False
         keys = key_lines(self._keys, width)
         self.keys.update(Text("\n", no_wrap=True).join(keys))
         for hidden in (self.top_row, *self.lists):
@@ -167,17 +178,21 @@ class Dashboard(App[None]):
             self.top_row: max(1, *(panel.row_count for panel in self.lists)),
             self.logic: self.logic.row_count,
             self.timing: self.timing.row_count + has_boxes,
+            self.properties: self.properties.row_count,
             self.problems: max(self.problems.row_count, 1),
         }
         shown = {widget: rows + frame_rows for widget, rows in wanted.items() if widget.display}
         # The event log takes whatever is left.
         room = height - 1 - len(keys) - (max(_LEAST_EVENT_ROWS, height // 8 - 1) + frame_rows)
+        if self._shows_properties is None and not has_boxes and sum(shown.values()) > room:
+            self.properties.display = False
+            shown.pop(self.properties, None)
         for widget, rows in zip(shown, share(room, list(shown.values())), strict=True):
             widget.styles.height = rows
 
     def _fill(self, chosen: Panel, room: int, frame_rows: int) -> None:
         """Problems and the last event stay, as they tell what came of a key or of saving the source."""
-        for panel in (*self.lists, self.logic, self.timing):
+        for panel in (*self.lists, self.logic, self.timing, self.properties):
             panel.display = panel is chosen
         self.top_row.display = chosen in self.lists
         if self.problems.display and chosen is not self.problems:
@@ -265,6 +280,12 @@ class Dashboard(App[None]):
 
     def action_warnings(self) -> None:
         self._shows_warnings = not self._shows_warnings
+
+    def action_properties(self) -> None:
+        if self.session.properties:
+            self._shows_properties, self._filling = not self.properties.display, None
+        elif simulation := self._simulation(_NO_PROPERTIES):
+            simulation.log("the program has no PROPERTY")
 
     def action_help(self) -> None:
         self.push_screen(Help(self._keys))

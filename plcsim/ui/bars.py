@@ -51,11 +51,14 @@ def _of_simulation(session: Simulation) -> Text:
     alerts = {
         f"{format_time(pacer.lag - pacer.lag % 100)} behind": pacer.is_behind and not session.paused and WARNING,
         f"{len(link.forced)} forced": link.forced and WARNING,
+        f"{len(session.violations)} violated (p)": session.violations and ERROR,
         "old logic": session.failure and ERROR,
     }
     for text, alert_colour in alerts.items():
         if alert_colour:
             line.append(f"  {text}", f"bold {alert_colour}")
+    if (count := len(session.properties)) and not session.violations:
+        line.append(f"  {count} {'property' if count == 1 else 'properties'} (p)", FAINT)
     return line
 
 

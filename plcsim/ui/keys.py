@@ -36,7 +36,7 @@ KEYS = {
     "View": {
         "z Z": "fill the screen with the logic; with the chosen panel",
         "[ ]": "zoom the timing diagram in, out",
-        "e": "show or hide the source's warnings",
+        "e p": "show or hide the source's warnings; the properties",
         "q": "quit",
     },
 }
@@ -64,7 +64,8 @@ PLC_KEYS = Keys(
         "Variables": {key: meaning for key, meaning in KEYS["Variables"].items() if key != "f u U"}
         | {"y": "confirm a write; a parameter's new value needs none"},
         "Sequences": KEYS["Sequences"],
-        "View": KEYS["View"] | {"q": "quit; the PLC runs on"},
+        "View": {key: meaning for key, meaning in KEYS["View"].items() if key not in ("e p", "q")}
+        | {"e": "show or hide the source's warnings", "q": "quit; the PLC runs on"},
     },
     "? marks a stale value, n/a one that this PLC does not show, ░ a gap.",
     (

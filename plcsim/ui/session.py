@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from plcsim.errors import PlcsimError
 from plcsim.ir.address import Area
+from plcsim.ir.properties import Property
 from plcsim.ir.shapes.pralu import Algorithm
 from plcsim.ir.sides import inputs_of, outputs_of, side_of
 from plcsim.ir.tags import Tag
@@ -15,6 +16,7 @@ from plcsim.ir.types import BOOL, Kind, Value
 from plcsim.ir.values import PythonValue, show_value
 from plcsim.sim.moves import Move
 from plcsim.sim.notices import Occurrence
+from plcsim.sim.properties import Violation
 from plcsim.syntax.diagnostics import Diagnostic
 from plcsim.ui.history import History, changes_to_keep
 from plcsim.ui.link import Link
@@ -38,6 +40,8 @@ class Problem:
 
     heading: str
     causes: tuple[PlcsimError | str, ...]
+    needs_timing: bool = False
+    """It is short, and the timing diagram shows how it came about."""
 
 
 class Session(ABC):
@@ -67,6 +71,20 @@ class Session(ABC):
     @property
     def has_ended(self) -> bool:
         return False
+
+    @property
+    def properties(self) -> Sequence[Property]:
+        """Those that are judged. That takes every scan, which the readings of a PLC do not show."""
+        return ()
+
+    @property
+    def violations(self) -> Sequence[Violation]:
+        """Of those."""
+        return ()
+
+    @property
+    def reached(self) -> Mapping[str, int]:
+        return {}
 
     @property
     @abstractmethod

@@ -2,20 +2,22 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from plcsim.compiler.pipeline import Compilation
 from plcsim.errors import PlcsimError, WatchdogError
+from plcsim.ir.properties import Property
 from plcsim.ir.source import printable
 from plcsim.ir.tags import Tag
-from plcsim.ir.times import format_time
+from plcsim.ir.times import format_clock, format_time
 from plcsim.ir.values import PythonValue, accept, show_value
 from plcsim.sim.faults import Fault
 from plcsim.sim.moves import observe_moves
 from plcsim.sim.notices import observe_notices
 from plcsim.sim.observers import Successors
 from plcsim.sim.pacing import FULL_SPEED, Pacer
+from plcsim.sim.properties import Violation
 from plcsim.sim.simulator import Simulator
 from plcsim.syntax.diagnostics import Diagnostic, SourceError, tally
 from plcsim.ui.history import History
@@ -26,6 +28,10 @@ SPEEDS = (0.01, 0.1, 0.25, 0.5, 1, 2, 5, 10, 30, 100, 1000, FULL_SPEED)
 _HOUR = 3_600_000
 _LONGEST_SEARCH = 24 * _HOUR
 _SECONDS_PER_FRAME = 0.04
+
+
+class _Pause(Exception):
+    """Raised in a callback, it ends the simulator's run right at that scan."""
 
 
 class Simulation(Session):
@@ -51,6 +57,7 @@ class Simulation(Session):
         self._search_ends: int | None = None
         self._faults_told: set[Fault] = set()
         super().__init__(plc, watched, warnings)
+        plc.on_violation(self._on_violation)
 
     @property
     def cycle(self) -> int:
@@ -65,6 +72,18 @@ class Simulation(Session):
         return self._search_ends is not None
 
     @property
+    def properties(self) -> Sequence[Property]:
+        return self._plc.program.properties
+
+    @property
+    def violations(self) -> Sequence[Violation]:
+        return [each for each in self._plc.violations if each.property in self.properties]
+
+    @property
+    def reached(self) -> Mapping[str, int]:
+        return self._plc.reached
+
+    @property
     def problem(self) -> Problem | None:
         failure, fault = self.failure, self.fault
         errors = tuple(error for error in dict.fromkeys([fault, failure]) if error)
@@ -73,6 +92,10 @@ class Simulation(Session):
         if failure:
             count = tally(failure.diagnostics) if isinstance(failure, SourceError) else "Error"
             return Problem(f"{count}: the old logic runs on", errors)
+        if self.paused and (fresh := [each for each in self.violations if each.time == self.last_scan]):
+            what = f"{len(fresh)} properties are" if fresh[1:] else "a property is"
+            lines = tuple(line for each in fresh for line in _account_of(each))
+            return Problem(f"Paused at the scan in which {what} violated: space runs on", lines, needs_timing=True)
         return None
 
     def start(self) -> None:
@@ -190,6 +213,15 @@ class Simulation(Session):
             yield
         except WatchdogError as error:
             self._stop(error)
+        except _Pause:
+            pass
+
+    def _on_violation(self, violation: Violation) -> None:
+        property = violation.property
+        values = ", ".join(f"{name} = {value}" for name, value in violation.values)
+        self.log(f'"{property.name}" is violated', "problem", f"line {property.span.line}  {values}")
+        self.paused, self._search_ends = True, None
+        raise _Pause
 
     def _stop(self, fault: WatchdogError) -> None:
         if not self.fault:
@@ -237,3 +269,10 @@ class Simulation(Session):
                 return
             else:
                 plc.run(due - plc.now)
+
+
+def _account_of(violation: Violation) -> list[str]:
+    """Without the file's path and the time, for which a small screen has no room."""
+    source, *rest = violation.details()
+    since = [] if violation.since is None else [f"its trigger held at {format_clock(violation.since)}"]
+    return [f"line {violation.property.span.line}: {source}", *filter(None, ["; ".join(rest[:1] + since)]), *rest[1:]]

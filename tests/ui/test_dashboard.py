@@ -331,3 +331,31 @@ async def test_a_ladder_scrolls_and_survives_a_reload(operator):
     assert operator.sees("7 Stop")
     await operator.save('"Stop"', '"All off"')
     assert operator.sees("7 All off")
+
+
+WATCHED = scl(
+    "a AT %I0.0 : Bool := TRUE; b AT %I0.1 : Bool;",
+    "",
+    'PROPERTY "on [b]" REACHABLE a;\nPROPERTY "answered" WHENEVER a THEN b WITHIN T#20m;\nPROPERTY "off" NEVER b;',
+)
+
+
+@at_dashboard(WATCHED)
+async def test_it_pauses_at_a_violation_even_at_full_speed_and_goes_on(operator):
+    assert operator.sees("on [b] reached at 0:00:00.000") and operator.sees("answered holds so far")
+    operator.session.pacer.set_speed(float("inf"))
+    await operator.wait()
+    assert operator.sees("PAUSED 0:20:00.000") and operator.sees("1 violated (p)")
+    assert operator.sees("Paused at the scan in which a property is violated")
+    assert operator.sees("a = TRUE, b = FALSE; its trigger held at 0:00:00.000")
+    await operator.press("space")
+    assert operator.plc.now > 1_200_000 and not operator.sees("Paused")
+    assert operator.sees("answered VIOLATED at 0:20:00.000")
+    await operator.press("p")
+    assert not operator.sees("VIOLATED")
+
+
+def test_a_search_for_the_next_event_ends_at_a_violation():
+    session = Simulation(plcsim.Simulator(plcsim.loads(WATCHED)))
+    session.next_event()
+    assert (session.last_scan, session.is_searching, session.paused) == (1_200_000, False, True)
