@@ -1,10 +1,14 @@
 """Writing small PNML files, and reading a net's structure off its diagram."""
 
+import os
 from pathlib import Path
+
+from support import ROOT
 
 import plcsim
 from plcsim.compiler.pipeline import compile_files
 
+CONTEST = Path(os.environ.get("PLCSIM_PNML") or ROOT.parent / "shared" / "pnml").absolute()
 GRAMMAR = "http://www.pnml.org/version-2009/grammar/"
 
 

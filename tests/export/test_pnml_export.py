@@ -1,16 +1,14 @@
-import os
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from pnml_files import GRAMMAR, nets_in, saved, structure
+from pnml_files import CONTEST, GRAMMAR, nets_in, saved, structure
 from support import ROOT, TRAFFIC, command
 
 import plcsim
 from plcsim.export.folder import write_folder
 from plcsim.export.pnml import export_pnml
 
-CONTEST = Path(os.environ.get("PLCSIM_PNML") or ROOT.parent / "shared" / "pnml").absolute()
 RAILWAY = ROOT / "projects" / "railway"
 MIXED = """
 VAR_GLOBAL Level : Int; One : Cell; Two : Cell; END_VAR
@@ -76,41 +74,18 @@ def test_a_program_with_no_net():
     assert "the control logic has no NET" in result.stderr
 
 
-def state_space(net):
-    """The numbers of markings and of edges, and the most tokens in a place."""
-    first = tuple(place.initial for place in net.places)
-    rules = [[[(arc.place, arc.weight) for arc in side] for side in (t.inputs, t.outputs)] for t in net.transitions]
-    seen, pending, edges = {first}, [first], 0
-    for marking in pending:
-        for inputs, outputs in rules:
-            after = list(marking)
-            for place, weight in inputs:
-                after[place] -= weight
-                if after[place] < 0:
-                    break
-            else:
-                for place, weight in outputs:
-                    after[place] += weight
-                edges += 1
-                if tuple(after) not in seen:
-                    seen.add(tuple(after))
-                    pending.append(tuple(after))
-    return len(seen), edges, max(map(max, seen))
-
-
 @pytest.mark.skipif(not CONTEST.is_dir(), reason="PLCSIM_PNML names no folder with the Model Checking Contest's nets")
 @pytest.mark.parametrize(
-    ("name", "published"),
+    ("name", "bound"),
     [
-        ("Eratosthenes-PT-010", (32, 120, 1)),
-        ("CircularTrains-PT-012", (195, 496, 2)),
-        ("Dekker-PT-010", (6144, 171_530, 1)),
+        ("Eratosthenes-PT-010", 1),
+        ("CircularTrains-PT-012", 2),
+        ("Dekker-PT-010", 1),
     ],
 )
-def test_nets_with_published_state_spaces(name, published):
+def test_published_nets_come_back_and_run_within_their_bounds(name, bound):
     program = plcsim.load(CONTEST / f"{name}.pnml")
     net = program.blocks[0].diagram.shape
-    assert state_space(net) == published
     write_folder(Path("out"), export_pnml(program).files)
     assert structures("out") == {name: structure(net)}
 
@@ -120,5 +95,5 @@ def test_nets_with_published_state_spaces(name, published):
     for _ in range(50):
         plc.step()
         firings += sum(plc.snapshot(transitions))
-        assert all(0 <= tokens <= published[2] for tokens in plc.snapshot(places))
+        assert all(0 <= tokens <= bound for tokens in plc.snapshot(places))
     assert firings

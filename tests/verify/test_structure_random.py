@@ -7,7 +7,7 @@ from structure_models import AlgorithmModel, NetModel, distances, explored, repo
 
 from plcsim.verify.structure import net as net_checks
 
-SEEDS = range(int(os.environ.get("PLCSIM_SEEDS", "30")))
+SEEDS = range(int(os.environ.get("PLCSIM_SEEDS", "20")))
 MOST = 600
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

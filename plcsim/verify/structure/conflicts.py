@@ -9,6 +9,7 @@ from plcsim.ir.arithmetic import operate
 from plcsim.ir.nodes import Binary, Const, Expression, Reference, Unary
 from plcsim.ir.shapes.pralu import Algorithm, Chain, Term, Write
 from plcsim.ir.types import BOOL
+from plcsim.ir.variables import Role, Variable
 from plcsim.ir.walk import path_of
 from plcsim.verify.structure.memory import ANYWHERE, Cell, Code, Location, location_of, locations_read
 
@@ -31,7 +32,9 @@ class Act:
 
 class Conflicts:
     def __init__(self, algorithm: Algorithm, code: Code) -> None:
-        self._algorithm, self._code = algorithm, code
+        self._algorithm = algorithm
+        waits = ((number, stage.wait) for number, chain in enumerate(algorithm.chains) for stage in chain.stages)
+        self.awaited = [(number, Awaited(term, code)) for number, wait in waits if wait for term in wait.terms]
         self.acts = [act for number, chain in enumerate(algorithm.chains) for act in self._acts_of(number, chain)]
         self._at: dict[Cell, list[Act]] = defaultdict(list)
         self._within: dict[Cell, list[Act]] = defaultdict(list)
@@ -56,10 +59,11 @@ class Conflicts:
                 found |= {act: None for act in near if not location.overlay or location.may_overlap(act.location)}
         return found
 
-    def awaited(self) -> Iterator[tuple[int, "Awaited"]]:
-        for number, chain in enumerate(self._algorithm.chains):
-            for wait in filter(None, (stage.wait for stage in chain.stages)):
-                yield from ((number, Awaited(term, self._code)) for term in wait.terms)
+    def touch_in_out(self) -> bool:
+        """Which variable one stands for is up to each call, so its other names are not known."""
+        touched = [*(act.location for act in self.acts), *(read for _, each in self.awaited for read in each.reads)]
+        steps = (step for location in touched for cell in location.cells for step in cell)
+        return any(isinstance(step, Variable) and step.role is Role.IN_OUT for step in steps)
 
     def _acts_of(self, number: int, chain: Chain) -> Iterator[Act]:
         for stage in chain.stages:

@@ -8,8 +8,6 @@ from plcsim.errors import listing
 from plcsim.ir.nodes import Body
 from plcsim.ir.shapes.pralu import Algorithm
 from plcsim.ir.source import Span
-from plcsim.ir.variables import Role
-from plcsim.ir.walk import path_of
 from plcsim.verify.structure.budget import Budget, LimitReachedError
 from plcsim.verify.structure.conflicts import Conflicts
 from plcsim.verify.structure.labels import LabelSearch
@@ -47,8 +45,7 @@ class _Checks:
             self._learn_from(LabelSearch(self._algorithm, in_halves=True).run(self._budget))
         report.is_decided = None not in report.checks.values()
         report.reason = None if report.is_decided else report.reason or self._doubt
-        targets = (path_of(act.write.target) for act in self._conflicts.acts)
-        if any(part.role is Role.IN_OUT for path in targets for part in path):
+        if self._conflicts.touch_in_out():
             report.notes.append("each IN_OUT is taken to be a variable that the algorithm has no other name for")
 
     def _learn_from(self, search: LabelSearch) -> bool:
@@ -139,7 +136,7 @@ class _Checks:
                     yield _Clash(node, (act.chain, other.chain), span, message, act.location == other.location)
 
     def _falsified_waits(self, search: LabelSearch) -> Iterator[_Clash]:
-        for waiter, awaited in self._conflicts.awaited():
+        for waiter, awaited in self._conflicts.awaited:
             for act in () if search.is_alone(waiter) else self._conflicts.acts_on(awaited.reads):
                 node = search.meeting(act.chain, waiter)
                 if node is not None and (verdict := awaited.is_falsified_by(act)) is not False:
