@@ -8,6 +8,7 @@ import platform
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.resources import files
 
 import plcsim
@@ -24,6 +25,13 @@ PHASES = (
     (2000, (True, True, False, True, False, False)),
 )
 TARGET = 2
+PROPERTIES = """
+PROPERTY "1" NEVER GreenA AND GreenB;
+PROPERTY "2" ALWAYS Crossroads.Off OR RedA OR YellowA OR GreenA;
+PROPERTY "3" REACHABLE GreenB;
+PROPERTY "4" WHENEVER NOT OperationEnable THEN NOT GreenA WITHIN T#10ms;
+PROPERTY "5" WHENEVER GreenA THEN NOT GreenB FOR T#2s;
+"""
 
 Lamps = tuple[bool, ...]
 
@@ -44,8 +52,10 @@ def hand_written() -> tuple[Callable[[int], None], Callable[[], Lamps]]:
     return scan, lambda: (red_a, yellow_a, green_a, red_b, yellow_b, green_b)
 
 
-def simulator(skip: bool) -> plcsim.Simulator:
-    return plcsim.Simulator(plcsim.load(str(files("plcsim.projects") / "traffic")), CYCLE, skip=skip)
+def simulator(skip: bool, judged: bool = False) -> plcsim.Simulator:
+    program = plcsim.loads((files("plcsim.projects") / "traffic" / "traffic.fsm").read_text("utf-8") + PROPERTIES)
+    properties = tuple(each for each in program.properties if judged and each.span.text in PROPERTIES)
+    return plcsim.Simulator(replace(program, properties=properties), CYCLE, skip=skip)
 
 
 def check_that_the_lamps_agree(skip: bool) -> None:
@@ -69,8 +79,8 @@ def time_baseline(until: int) -> float:
     return time.perf_counter() - began
 
 
-def time_plcsim(until: int, skip: bool = True, watched: bool = False) -> float:
-    plc = simulator(skip)
+def time_plcsim(until: int, skip: bool = True, watched: bool = False, judged: bool = False) -> float:
+    plc = simulator(skip, judged)
     if watched:
         plc.watch(LAMPS, lambda now, name, value: None)
     began = time.perf_counter()
@@ -91,6 +101,7 @@ def main() -> None:
         "hand-written function": lambda: time_baseline(until),
         "plcsim": lambda: time_plcsim(until),
         "plcsim, six lamps watched": lambda: time_plcsim(until, watched=True),
+        "plcsim, five properties": lambda: time_plcsim(until, judged=True),
         "plcsim, no skipping": lambda: time_plcsim(until, skip=False),
     }
     # In turn, so that a slow spell of the machine falls on all alike.
