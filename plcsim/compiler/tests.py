@@ -39,8 +39,8 @@ def _test(scope: Scope, tree: Tree) -> Test:
     roots = dict.fromkeys(path_of(each)[0] for value in values for each in reads(value))
     addresses = tuple(root for root in roots if root in unnamed)
     name = scope.span(tree.name)
-    test = Test(tree.name.text[1:-1], name, steps, not tree.without_plant, addresses)
-    for part in (part for value in values for part in parts(value)) if tree.without_plant else ():
+    test = Test(tree.name.text[1:-1], name, steps, not tree.without, addresses)
+    for part in (part for value in values for part in parts(value)) if tree.without else ():
         if (owner := plants_own(part)) and owner not in addresses:
             message = f"'{part.span.text}' belongs to the PLANT, which this test leaves out"
             scope.report(Code.PLANT_LEFT_OUT, part.span, message, "remove WITHOUT PLANT, or use the inputs and outputs")
@@ -56,7 +56,7 @@ def _expects(trees: Sequence[Tree]) -> bool:
 
 def _steps(scope: Scope, trees: Iterable[Tree], depth: int) -> tuple[Step, ...]:
     made = (_step(scope, tree, depth) for tree in trees)
-    steps = tuple(step for step in made if step and all([harmless(scope, each) for each in expressions_of(step)]))  # noqa: C419
+    steps = tuple(step for step in made if step and all(harmless(scope, each) for each in expressions_of(step)))
     _warn_of_lost_writes(scope, steps)
     return steps
 

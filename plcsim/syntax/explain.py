@@ -6,6 +6,7 @@ import unicodedata
 from plcsim.errors import closest, listing
 from plcsim.ir.source import Source, Span
 from plcsim.syntax.codes import Code
+from plcsim.syntax.explain_checks import Check
 from plcsim.syntax.explain_circuit import fix_in_wire
 from plcsim.syntax.explain_ladder import fix_in_rung, is_between_elements, last_rung
 from plcsim.syntax.explain_net import NET_WORDS, net_fix
@@ -72,7 +73,7 @@ def explain(source: Source, position: int, expected: list[str]) -> Explanation:
     if open_do:
         return Code.SYNTAX, open_do, "this DO is never closed", "end it with END_DO"
 
-    ends_here = ";" in expected and not {"IF", "OUTPUT", "FSM", "REQUIRE"} & set(expected)
+    ends_here = ";" in expected and not {"IF", "OUTPUT", "FSM", "REQUIRE", "EXPECT"} & set(expected)
     if ends_here and (not found or previous.line < here.line):
         return Code.SYNTAX, Span(source, previous.end, previous.end), f"expected ';' after '{previous.text}'", None
 
@@ -81,6 +82,11 @@ def explain(source: Source, position: int, expected: list[str]) -> Explanation:
         here = chain_token(here)
         message = f"expected {chain_words(expected)}, but found {_describe(here.text)}"
         return Code.SYNTAX, here, message, chain_fix(here, previous, expected) or _fix(here.text, [], keywords)
+
+    check = Check(before, here, expected)
+    if fault := check.fault(_BLOCK_WORDS):
+        return Code.SYNTAX, *fault
+    expected = check.expected()
 
     if construct := _unsupported(found, previous, expected):
         return Code.UNSUPPORTED, construct[0] or here, construct[1], None
@@ -94,6 +100,7 @@ def explain(source: Source, position: int, expected: list[str]) -> Explanation:
     message = f"expected {listing(_in_words(expected, keywords))}, but found {_describe(found)}"
     fix = (
         in_sequence
+        or check.fix()
         or _fix_from_context(here, expected)
         or fix_in_rung(rung, expected)
         or fix_in_wire(before, here, expected)
@@ -177,6 +184,9 @@ def _in_words(expected: list[str], keywords: list[str]) -> list[str]:
     if "IF" in expected:
         groups.append("a statement")
         covered |= {*_STATEMENT_STARTS, "NameText", "AddressText", ";"}
+    if "EXPECT" in expected:
+        groups.append("an assignment")
+        covered |= {"NameText", "AddressText", "WITHOUT"}
     if "LiteralText" in expected:
         groups.append("a CASE label" if "END_CASE" in expected else "a value")
         covered |= {"NameText", "AddressText", "("}
