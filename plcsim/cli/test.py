@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from plcsim.cli.examples import files_or_examples
 from plcsim.cli.options import TimeType
-from plcsim.errors import PlcsimError, counted, did_you_mean
+from plcsim.errors import PlcsimError, counted, did_you_mean, listing
 
 if TYPE_CHECKING:
     from plcsim.ir.program import Program
@@ -29,7 +28,7 @@ Examples:
 @click.argument("sources", nargs=-1, required=True, metavar="SRC...")
 @click.option("--name", "-k", "names", multiple=True, metavar="TEXT", help="Only tests with this in their name.")
 @click.option("--cycle", type=TimeType(1), default="10ms", show_default=True, metavar="T", help="The scan period.")
-@click.option("--junit", metavar="FILE", help="Write the results as JUnit XML too.")
+@click.option("--junit", type=Path, metavar="FILE", help="Write the results as JUnit XML too.")
 @click.option("--coverage", "covers", is_flag=True, help="Show what the tests did not reach, and write lcov.info.")
 @click.option("--lcov", type=Path, metavar="FILE", help="Write the LCOV file there. Implies --coverage.")
 @click.option("--list", "only_list", is_flag=True, help="List the tests, and run none.")
@@ -38,7 +37,7 @@ def test_(
     sources: tuple[str, ...],
     names: tuple[str, ...],
     cycle: int,
-    junit: str | None,
+    junit: Path | None,
     only_list: bool,
     no_skip: bool,
     covers: bool,
@@ -49,20 +48,18 @@ def test_(
     The exit status is 1 if a test fails, and 2 if there is none to run. --name can be repeated.
     """
     from plcsim.cli.coverage import finish_coverage, start_coverage
-    from plcsim.cli.messages import show_diagnostics
-    from plcsim.compiler.pipeline import compile_files
     from plcsim.ir.source import printable
     from plcsim.sim.testing import run_test
     from plcsim.sim.testing.junit import junit_xml
 
-    compilation = compile_files(files_or_examples(sources))
-    show_diagnostics(compilation.warnings)
-    program = compilation.program
+    program = _program_with_tests(sources)
     tests = _selected(program, names)
     if only_list:
         for test in tests:
             click.echo(printable(f"{test.span.source.path}:{test.span.line}: {test.name}"))
         return
+    if junit:
+        _make_way_for(junit, program)
     coverage = start_coverage(program, lcov) if covers or lcov else None
     outcomes = []
     for test in tests:
@@ -72,16 +69,61 @@ def test_(
             coverage.add(outcomes[-1].plc)
     click.echo(_summary(outcomes, len(program.tests) - len(tests), cycle))
     if junit:
-        Path(junit).write_bytes(junit_xml(outcomes, cycle))
+        junit.write_bytes(junit_xml(outcomes, cycle))
     if coverage:
         finish_coverage(coverage, lcov)
     if not all(outcome.passed for outcome in outcomes):
         click.get_current_context().exit(1)
 
 
+def _program_with_tests(sources: Sequence[str]) -> Program:
+    """Unlike `run` it takes no shipped example for a missing file: that would pass, and prove nothing."""
+    from plcsim.cli.messages import note, show_diagnostics, show_error
+    from plcsim.compiler.pipeline import compile_files
+    from plcsim.syntax.diagnostics import LACKS_A_FILE, SourceError
+    from plcsim.syntax.skim import has_tests, left_out
+
+    try:
+        compilation = compile_files(sources)
+    except SourceError as error:
+        beside = [file for file in left_out(sources) if any(file.parent == Path(each).parent for each in sources)]
+        if not (beside and any(each.code in LACKS_A_FILE for each in error.diagnostics)):
+            raise
+        show_error(error)
+        note(f"note: if the rest of the program is in {_names(beside)}, give the folder: {_command(beside[0].parent)}")
+        click.get_current_context().exit(2)
+    show_diagnostics(compilation.warnings)
+    if compilation.program.tests:
+        return compilation.program
+    message = "there is no TEST in these sources"
+    if others := [file for file in left_out(sources) if has_tests(file)]:
+        folder = others[0].parent
+        is_beside = any(folder == Path(each).parent for each in sources)
+        fix = f"give the folder: {_command(folder)}" if is_beside else f"give both: {_command(*sources, folder)}"
+        message += f", but there is in {_names(others)}; {fix}"
+    raise PlcsimError(message)
+
+
+def _names(files: Sequence[Path]) -> str:
+    return listing(map(str, files), "and", most=3)
+
+
+def _command(*paths: str | Path) -> str:
+    return " ".join(["plcsim test", *(f'"{path}"' if " " in str(path) else str(path) for path in paths)])
+
+
+def _make_way_for(report: Path, program: Program) -> None:
+    """Before any test runs. An earlier report goes, so that it cannot pass for that of a run which is cut short."""
+    from plcsim.syntax.files import SOURCE_SUFFIXES
+
+    is_read = report.exists() and any(report.samefile(source.path) for source in program.sources)
+    if is_read or report.suffix.lower() in SOURCE_SUFFIXES:
+        raise PlcsimError(f"--junit: {report} is named like a source, or is one; give a name such as report.xml")
+    report.parent.mkdir(parents=True, exist_ok=True)
+    report.write_bytes(b"")
+
+
 def _selected(program: Program, names: Sequence[str]) -> list[Test]:
-    if not program.tests:
-        raise PlcsimError("there is no TEST in these sources")
     wanted = {name: [test for test in program.tests if name.lower() in test.name.lower()] for name in names}
     for name in (name for name, found in wanted.items() if not found):
         hint = did_you_mean(name, (test.name for test in program.tests)) or "--list shows the names"

@@ -21,9 +21,11 @@ from plcsim.ir.program import Block, Program
 from plcsim.ir.source import Source, Span
 from plcsim.ir.variables import FunctionBlock
 from plcsim.syntax.codes import Code
-from plcsim.syntax.diagnostics import Diagnostic, SourceError
+from plcsim.syntax.diagnostics import LACKS_A_FILE, Diagnostic, SourceError
 from plcsim.syntax.files import PathLike, clean_text, read_source, source_files
 from plcsim.syntax.parser import Tree, parse, room_to_recurse, rule_of
+
+_CHECKS = ("TestBlock", "Property", "Assumption")
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,17 @@ def compile_sources(sources: Sequence[Source], block: str | None = None) -> Comp
     except RecursionError:
         report.add(Code.TOO_DEEP, Span(sources[0], 0, 0), "types or expressions are nested too deeply")
     if report.has_errors:
-        raise SourceError(report.in_order(sources))
+        raise SourceError(_without_a_program(items, report.in_order(sources)) or report.in_order(sources))
     return Compilation(program, tuple(report.in_order(sources)))
+
+
+def _without_a_program(items: list[tuple[Scope, Tree]], found: list[Diagnostic]) -> list[Diagnostic]:
+    """One message in place of one for each name that the checks use."""
+    first = next((each for each in found if each.code in LACKS_A_FILE), None)
+    if first is None or any(rule_of(tree) not in _CHECKS for _, tree in items):
+        return []
+    message = f"'{first.span.text}' is not declared: there are only tests and properties here, and no program"
+    return [Diagnostic(Code.NO_PROGRAM, message, first.span, "give the folder that holds both, or all of their files")]
 
 
 def _items(scope: Scope, trees: list[Tree]) -> Iterator[tuple[Scope, Tree]]:
@@ -121,7 +132,17 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
     program = Program(sources, variables, everything, ordered, instance, diagrams, properties, assumptions, tests)
     program = replace(program, goals=tuple(shared.goals))
     lint(program, shared.report)
-    return program
+    return replace(program, check_spans=_check_spans(items))
+
+
+def _check_spans(items: list[tuple[Scope, Tree]]) -> tuple[Span, ...]:
+    with_logic = {scope.source for scope, tree in items if rule_of(tree) not in _CHECKS}
+    spans = (
+        scope.span(tree) if scope.source in with_logic else Span(scope.source, 0, len(scope.source.text))
+        for scope, tree in items
+        if rule_of(tree) in _CHECKS
+    )
+    return tuple(dict.fromkeys(spans))
 
 
 def _declare(

@@ -57,7 +57,7 @@ def plants_own(part: Expression) -> Variable | Routine | None:
 
 def checks_of(rule: str, items: Iterable[Item]) -> Iterator[Item]:
     """Wherever it stands, a check may name the plant's variables."""
-    return ((replace(scope.inner(), plant=True), tree) for scope, tree in items if rule_of(tree) == rule)
+    return ((replace(scope.inner(), plant=True, is_check=True), tree) for scope, tree in items if rule_of(tree) == rule)
 
 
 def _property(scope: Scope, tree: Tree) -> Property | None:

@@ -78,6 +78,8 @@ class Scope:
     """The block's temporaries: the user's, and those that the compiler adds."""
     owner: FunctionBlock | None = None
     """The function block whose members are among the locals."""
+    is_check: bool = False
+    """A test or a property, which may add nothing to the program."""
 
     def inner(self, owner: FunctionBlock | None = None) -> "Scope":
         """The scope of a block, with no locals yet."""

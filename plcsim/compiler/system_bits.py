@@ -24,7 +24,7 @@ _BITS = {name: bit for names in _BYTES.values() for bit, name in enumerate(names
 def declare_system_bit(scope: Scope, name: Tree) -> Variable | None:
     """So that a block which uses one runs without its tag table."""
     key = spelling(name).lower()
-    if key not in _BITS or not name.text.startswith('"'):
+    if key not in _BITS or not name.text.startswith('"') or scope.is_check:
         return None
     return scope.globals.variables.setdefault(key, Variable(spelling(name), BOOL))
 

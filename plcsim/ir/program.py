@@ -66,6 +66,8 @@ class Program:
     properties: tuple[Property, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
     tests: tuple[Test, ...] = ()
+    check_spans: tuple[Span, ...] = ()
+    """The text of those three, in source order. A file that holds nothing else is one span."""
     goals: tuple[Goal, ...] = ()
     """What coverage counts."""
     probed_bodies: Mapping[FunctionBlock | Routine, Body] = field(default_factory=dict)

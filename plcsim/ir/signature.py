@@ -61,4 +61,9 @@ def digest(parts: Iterable[object]) -> int:
 
 
 def source_digest(program: Program) -> int:
-    return digest(source.text for source in program.sources)
+    """Without the tests and properties, each with the space before it."""
+    texts = {source: source.text for source in program.sources}
+    for span in reversed(program.check_spans):
+        text = texts[span.source]
+        texts[span.source] = text[: span.start].rstrip() + text[span.end :]
+    return digest(text for source, text in texts.items() if text or not source.text)

@@ -9,6 +9,9 @@ from plcsim.errors import PlcsimError, counted
 from plcsim.ir.source import Source, Span, printable
 from plcsim.syntax.codes import Code
 
+LACKS_A_FILE = (Code.UNKNOWN_NAME, Code.UNKNOWN_TYPE, Code.MISSING_TAGS, Code.NO_PROGRAM)
+"""What a part of a program gives when it is compiled without the rest."""
+
 _SHOWN_BEFORE = 80
 _SHOWN_AFTER = 120
 

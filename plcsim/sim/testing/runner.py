@@ -11,7 +11,7 @@ from functools import cache, partial
 from time import perf_counter
 
 from plcsim.errors import BadValueError, WatchdogError
-from plcsim.ir.nodes import Const, Expression, Reference, Slice
+from plcsim.ir.nodes import Const, Expression
 from plcsim.ir.program import Program
 from plcsim.ir.tags import Tag
 from plcsim.ir.tests import Expect, Release, Restart, Rounds, Step, Test, Wait, Window, Write, expressions_of, steps_in
@@ -22,7 +22,7 @@ from plcsim.sim.probes import involved, probe
 from plcsim.sim.simulator import Simulator
 from plcsim.sim.testing.history import History
 from plcsim.sim.testing.outcome import Failure, Outcome
-from plcsim.sim.testing.writes import value_to_store
+from plcsim.sim.testing.writes import prepared_write
 
 
 def run_test(program: Program, test: Test, cycle: Duration = "10ms", *, skip: bool = True) -> Outcome:
@@ -72,8 +72,6 @@ class _Run:
         self._rounds: list[tuple[Rounds, int, int]] = []
         self._held: list[tuple[Step, Callable[[], None]]] = []
         """What the next scan is to see."""
-        self._written: dict[Tag, Value] = {}
-        """The values among that."""
 
     def to_the_end(self) -> Failure | None:
         stop = self._plc.on_violation(_interrupt)
@@ -97,9 +95,9 @@ class _Run:
             self._step = step
             match step:
                 case Write():
-                    self._write(step)
+                    self._held.append((step, prepared_write(plc, step, self._value(step.value))))
                 case Release(_, target):
-                    self._held.append((step, partial(plc.release, self._tag(target).name)))
+                    self._held.append((step, partial(plc.release, plc.program.tags.at(target).name)))
                 case Restart():
                     self._held.append((step, plc.restart))
                 case Wait(_, amount, in_scans=True):
@@ -110,20 +108,6 @@ class _Run:
                     self._expect(step)
                 case Rounds():
                     self._repeat(step)
-
-    def _write(self, step: Write) -> None:
-        plc, tag = self._plc, self._tag(step.target)
-        before = self._written.get(tag, plc.machine.get(tag)) if isinstance(step.target, Slice) else None
-        value = value_to_store(tag, step.target, self._value(step.value), before)
-        if step.forces:
-            self._held.append((step, partial(self._force, tag, value)))
-        else:
-            self._written[tag] = value
-            self._held.append((step, partial(plc.write, tag, value)))
-
-    def _force(self, tag: Tag, value: Value) -> None:
-        self._plc.intervene()
-        self._plc.machine.force(tag, value, self._plc.scans * self._plc.cycle)
 
     def _repeat(self, step: Rounds) -> None:
         count = self._amount(step.count)
@@ -168,9 +152,12 @@ class _Run:
     def _run_to(self, time: int) -> None:
         plc = self._plc
         if self._has_scan_by(time):
-            held, self._held, self._written = self._held, [], {}
-            for _, change in held:
+            current = self._step
+            for step, change in self._held:
+                # A refusal or an endless ON ENTRY is the fault of that step.
+                self._step = step
                 change()
+            self._step, self._held = current, []
         with suppress(_Interrupted):
             plc.run(time - plc.now)
         if plc.violations:
@@ -187,9 +174,6 @@ class _Run:
         if isinstance(expression, Const):
             return expression.value
         return self._plc.snapshot([self._probe(expression)])[0]
-
-    def _tag(self, target: Reference) -> Tag:
-        return self._plc.program.tags.at(target)
 
     def _failure(self, kind: str, message: str) -> Failure:
         plc, step = self._plc, self._step
