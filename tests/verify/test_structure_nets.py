@@ -124,6 +124,13 @@ def test_an_unbounded_net_has_a_witness_and_its_dead_transitions():
     assert found["dead_transitions"] == ["Never"]
 
 
+def test_many_places_that_grow_apart_do_not_use_up_the_limits(monkeypatch):
+    monkeypatch.setattr(net_checks, "MOST_COVERING", 5000)
+    transitions = (each for n in range(20) for each in (f"In{n} : -> P{n}", f"Out{n} : P{n} ->"))
+    found = result(net(",".join(f"P{n}" for n in range(20)), *transitions))
+    assert (summary(found)[3], found["reason"]) == ("yn??", "the markings have no end, so not all could be decided")
+
+
 def test_growth_is_found_far_from_the_start_and_a_long_way_is_told_in_short():
     transitions = "T : A + X -> B + Y", "U : Y -> X", "V : 500 * B + X -> 500 * B + X + P"
     [report] = reports(net("A := 500, B, X := 1, Y, P", *transitions))

@@ -1,9 +1,11 @@
 import os
+from itertools import count, islice
 
 import pytest
 from random_net import RandomNet
-from random_pralu import BRACKETS, RandomAlgorithm
+from random_pralu import BRACKETS, Chain, RandomAlgorithm
 from structure_models import AlgorithmModel, NetModel, distances, explored, reports
+from support import around, simulator
 
 from plcsim.verify.structure import net as net_checks
 
@@ -73,9 +75,39 @@ def test_random_balanced_nets(seed):
     hold_against(model, model.text)
 
 
+def with_forks_and_joins(seed):
+    """Labels that are drawn at random are seldom self-coordinated and parallel at once."""
+    algorithm, labels = RandomAlgorithm(seed), count(3)
+    rng, ends = algorithm.rng, [([1], [2]), ([2], algorithm.rng.choice([[], [1]]))]
+    for _ in range(rng.randint(1, 2)):
+        takes, puts = ends.pop(at := rng.randrange(len(ends)))
+        one, two, three, four = islice(labels, 4)
+        ends[at:at] = [(takes, [one, two]), ([one], [three]), ([two], [four]), ([three, four], puts)]
+    ends += [(rng.choice(ends)[0], rng.choice(ends)[1])] * rng.randint(0, 1)
+    algorithm.chains = [Chain(takes, algorithm.operations()[:2], puts) for takes, puts in ends]
+    logic = "\n".join(["PRALU Algo", *map(str, algorithm.chains), "END_PRALU"])
+    algorithm.text = around(logic, "a : Bool; b : Bool; c : Bool; d : Bool;", in_block=False)
+    return algorithm
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 3])
+def test_the_scheduler_stays_within_the_states_that_are_searched(seed):
+    algorithm = with_forks_and_joins(seed) if seed % 2 else RandomAlgorithm(seed)
+    model, plc = AlgorithmModel(algorithm.chains, BRACKETS), simulator(algorithm.text)
+    graph, _ = explored(model.first, model.moves)
+    labels = {label for chain in algorithm.chains for label in chain.takes + chain.puts}
+    for time, name, value in algorithm.writes(1000):
+        plc.schedule(name, value, time)
+    for _ in range(100):
+        plc.step()
+        held = frozenset(label for label in labels if plc[f"Algo.Label{label}"])
+        running = frozenset(name for name in model.chains if plc[f"Algo.{name}"] != "Idle")
+        assert (held, running, plc["Algo.Done"]) in graph
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_algorithms(seed):
-    algorithm = RandomAlgorithm(seed, in_block=seed % 4 == 0)
+    algorithm = with_forks_and_joins(seed) if seed % 2 else RandomAlgorithm(seed, in_block=seed % 4 == 0)
     model = AlgorithmModel(algorithm.chains, BRACKETS)
     graph, _ = explored(model.first, model.moves)
     [found] = (report.as_json() for report in reports(algorithm.text))

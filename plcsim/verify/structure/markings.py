@@ -10,6 +10,8 @@ from plcsim.verify.structure.graph import ENTRY_BYTES, Graph
 from plcsim.verify.structure.packing import Layout, Rules
 
 _PENDING_BYTES = 130
+_COST_OF_RULES = 20
+"""In markings. A net with n places that grow apart has 2**n sets of endless places, each with its own rules."""
 
 
 class OnGrowth(Enum):
@@ -58,7 +60,7 @@ class MarkingSearch:
 
     def run(self, budget: Budget) -> "MarkingSearch":
         weights = (arc.weight for each in self._net.transitions for arc in (*each.inputs, *each.outputs))
-        width = max(3, *self._initial, *weights, 0).bit_length() + 1
+        width = max([3, *self._initial, *weights]).bit_length() + 1
         while True:
             try:
                 self._search(Layout(self._net, width), budget)
@@ -100,7 +102,7 @@ class MarkingSearch:
                 + len(self._rules) * rules_bytes
             )
             budget.check("searching", found, size)
-            if self._most is not None and found > self._most:
+            if self._most is not None and found + covered + _COST_OF_RULES * (len(self._rules) - 1) > self._most:
                 return
             marking, supply, rules, depth, earlier = pending.popleft()
             node, nodes = node + 1, rules.nodes

@@ -36,10 +36,10 @@ class _Checks:
         if self._deadlock is not None:
             self._report_deadlock(self._deadlock)
         report.details["dead_transitions"] = None if self._dead is None else self._names(self._dead)
-        if None not in report.checks.values():
-            report.reason = None if self._dead is not None else report.reason
+        if None not in report.checks.values() and self._dead is not None:
+            report.reason = None
         elif pump and not report.reason:
-            report.reason = "the markings have no end, so not every check could be decided"
+            report.reason = "the markings have no end, so not all could be decided"
         report.is_decided = bool(pump) or None not in report.checks.values()
 
     def _search_for_bound(self) -> Pump | None:
@@ -55,6 +55,9 @@ class _Checks:
         places = [net.places[each].name for each in pump.places]
         message = f"firing {steps(cycle)} again and again adds tokens to {listing(places, 'and')} without end"
         self.report.fail("bounded", net.places[pump.places[0]].span, message, prefix, pump=cycle, places=places)
+
+        if not all(each.inputs for each in net.transitions):
+            self.report.passes("deadlock_free")
 
         # Places that only count have no say in what fires. Without them most such nets are finite.
         counters = frozenset(range(len(net.places))) - {arc.place for each in net.transitions for arc in each.inputs}
