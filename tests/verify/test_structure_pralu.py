@@ -101,6 +101,7 @@ def test_consistent_goes_by_memory_and_not_by_names(one, other, verdict):
         ("-Lamp[n]", "'a", True),
         ("-(SeesB())", "'b", None),
         ("-(SeesB())", "'a", True),
+        ("-(PEEK_BOOL(area := 16#82, dbNumber := 0, byteOffset := 0, bitOffset := 0))", "'a", None),
         ("-Algo.Label3", "a", False),
         ("-Algo.Label5", "a", True),
         ("-(Algo.Chain3 = Idle)", "a -x", None),
