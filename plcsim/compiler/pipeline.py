@@ -77,18 +77,21 @@ def compile_sources(sources: Sequence[Source], block: str | None = None) -> Comp
             program = _program(scopes[0], tuple(sources), items, block)
     except RecursionError:
         report.add(Code.TOO_DEEP, Span(sources[0], 0, 0), "types or expressions are nested too deeply")
+    found = report.in_order(sources)
+    _require_a_program(items, found)
     if report.has_errors:
-        raise SourceError(_without_a_program(items, report.in_order(sources)) or report.in_order(sources))
-    return Compilation(program, tuple(report.in_order(sources)))
+        raise SourceError(found)
+    return Compilation(program, tuple(found))
 
 
-def _without_a_program(items: list[tuple[Scope, Tree]], found: list[Diagnostic]) -> list[Diagnostic]:
-    """One message in place of one for each name that the checks use."""
-    first = next((each for each in found if each.code in LACKS_A_FILE), None)
-    if first is None or any(rule_of(tree) not in _CHECKS for _, tree in items):
-        return []
-    message = f"'{first.span.text}' is not declared: there are only tests and properties here, and no program"
-    return [Diagnostic(Code.NO_PROGRAM, message, first.span, "give the folder that holds both, or all of their files")]
+def _require_a_program(items: list[tuple[Scope, Tree]], found: list[Diagnostic]) -> None:
+    """One message in place of one for each name. A test of bare addresses would even pass with no program."""
+    places = [each.span for each in found if each.code in LACKS_A_FILE]
+    places += [scope.span(tree.name) for scope, tree in items if rule_of(tree) == "TestBlock"]
+    if places and all(rule_of(tree) in _CHECKS for _, tree in items):
+        message = "there are only tests and properties here, and not the program that they are about"
+        fix = "give the folder that holds both, or all of their files"
+        raise SourceError([Diagnostic(Code.NO_PROGRAM, message, places[0], fix)])
 
 
 def _items(scope: Scope, trees: list[Tree]) -> Iterator[tuple[Scope, Tree]]:

@@ -1,5 +1,6 @@
 """What the fixtures do."""
 
+import os
 from collections.abc import Callable
 
 import pytest
@@ -23,12 +24,12 @@ def simulator_maker(request: pytest.FixtureRequest, watched: list[Simulator]) ->
         skip: bool = True,
         properties: bool = True,
     ) -> Simulator:
+        paths = [folder / source for source in sources if isinstance(source, str | os.PathLike)]
+        given = sources[0] if len(sources) == 1 and isinstance(sources[0], Program) else None
+        if len(paths) < len(sources) and not given:
+            raise TypeError(f"the sources are paths, each as an argument of its own, or one Program; not {sources!r}")
         try:
-            if len(sources) == 1 and isinstance(sources[0], Program):
-                program = sources[0]
-            else:
-                paths = [folder / source for source in sources] or programs.sources_beside(folder)  # type: ignore[operator]
-                program = programs.compiled(paths).program
+            program = given or programs.compiled(paths or programs.sources_beside(folder)).program
             plc = Simulator(program, programs.cycle if cycle is None else cycle, plant=plant, skip=skip)
         except PlcsimError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None

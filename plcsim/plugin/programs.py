@@ -95,7 +95,7 @@ class Programs:
         if isinstance(alone, Compilation):
             program = alone.program
             names = {each.name.lower() for each in (*program.variables, *program.definitions)}
-            if not any(self._builds_on(names, other) for other in others):
+            if _has_logic(alone) and not any(self._builds_on(names, other) for other in others):
                 return [file]
         elif not _has(alone, *LACKS_A_FILE):
             return [file]
@@ -109,7 +109,7 @@ class Programs:
     def _namesakes(self, file: Path, others: Sequence[Path]) -> list[Path]:
         """In a folder of several programs, pump_tests.fsm, test_pump.fsm and pump_plant.fsm go with pump.fsm."""
         results = {each: self._result([each]) for each in (file, *others)}
-        whole = [each for each, result in results.items() if isinstance(result, Compilation) and result.program.blocks]
+        whole = [each for each, result in results.items() if _has_logic(result)]
 
         def program_of(part: Path) -> Path | None:
             stem = part.stem.lower().removeprefix("test_")
@@ -120,16 +120,21 @@ class Programs:
         return sorted((each for each in results if own and program_of(each) == own), key=lambda each: each.name.lower())
 
     def _builds_on(self, names: set[str], other: Path) -> bool:
-        """Whether `other` uses one of the names without declaring it."""
+        """Whether `other` uses one of the names without declaring it, or is a plant or a check with no logic."""
         words = words_of(other)
-        if names.isdisjoint(word.strip('"') for word in words):
+        is_addition = bool(words) and words[0] in _ADDITIONS
+        shares_a_name = not names.isdisjoint(word.strip('"') for word in words)
+        if not (shares_a_name or is_addition):
             return False
         result = self._result([other])
-        if not isinstance(result, SourceError):
+        if isinstance(result, Compilation):
+            # It names only addresses.
+            return is_addition and not _has_logic(result)
+        if not (shares_a_name and isinstance(result, SourceError)):
             return False
         if _has(result, Code.SYNTAX):
             # Nothing is known of its names, and a broken PLANT or PROPERTY must not just be left out.
-            return words[0] in _ADDITIONS
+            return is_addition
         missing = (each for each in result.diagnostics if each.code in LACKS_A_FILE)
         vague = (Code.NO_PROGRAM, Code.MISSING_TAGS)
         return any(each.code in vague or each.span.text.strip('#"').lower() in names for each in missing)
@@ -152,6 +157,10 @@ class Programs:
         """Messages are shorter with a relative path, which works only from where pytest was started."""
         is_below = file.is_relative_to(self._start) and Path.cwd() == self._start
         return file.relative_to(self._start) if is_below else file
+
+
+def _has_logic(result: Compilation | PlcsimError) -> bool:
+    return isinstance(result, Compilation) and any(not block.plant for block in result.program.blocks)
 
 
 def _has(result: Compilation | PlcsimError, *codes: Code) -> bool:

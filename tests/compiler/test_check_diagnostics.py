@@ -65,8 +65,9 @@ def test_checks_may_name_the_plant_and_call_what_only_reads():
     assert [each.plant for each in (*program.properties, *program.assumptions)] == [False, True, True, False]
 
 
-def test_checks_without_their_program_get_one_message():
-    (found,) = diagnostics('TEST "t" A := TRUE; EXPECT B WITHIN T#1s; END_TEST PROPERTY "p" NEVER C;')
+@pytest.mark.parametrize("text", [in_test("B := C;"), 'PROPERTY "p" NEVER A;', 'TEST "t" EXPECT NOT %Q0.0; END_TEST'])
+def test_checks_without_their_program_get_one_message(text):
+    (found,) = diagnostics(text)
     assert found.code == "E474" and "give the folder" in found.fix
 
 

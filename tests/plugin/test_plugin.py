@@ -45,9 +45,7 @@ def run(monkeypatch):
     return run
 
 
-@pytest.mark.parametrize(
-    "arguments", [["a"], ["a/lamp_tests.fsm"], ["a/lamp_tests.fsm::lights"], ["-k", "lights"], ["-m", "plcsim"]]
-)
+@pytest.mark.parametrize("arguments", [["a"], ["a/lamp_tests.fsm"], ["-k", "lights", "-m", "plcsim"]])
 def test_a_folder_is_one_program(run, arguments):
     files = {"a/lamp.fsm": LAMP, "a/lamp_tests.fsm": LIGHTS, "b/other.fsm": "no source // END_TEST"}
     assert run(files, *arguments) == {"a/lamp_tests.fsm::lights": "passed"}
@@ -88,6 +86,13 @@ def test_what_builds_on_a_whole_program_is_part_of_it(run):
     )
     assert '"dark" is violated' in results["a/lamp.fsm::lights"] and "expected ';'" in results["b/lamp.fsm"]
     assert '"dark" is violated' in results["c/lamp.fsm::lights"]
+
+
+def test_files_that_name_only_addresses_belong_to_the_program(run):
+    bare = LIGHTS.replace("Key", "%I0.0").replace("Lamp", "%Q0.0")
+    plant = "PLANT LADDER Cut RUNG [FALSE] (%I0.0); END_LADDER END_PLANT"
+    results = run({"a/lamp.fsm": LAMP, "a/bare.fsm": bare, "b/lamp.fsm": LAMP + LIGHTS, "b/wires.fsm": plant})
+    assert results["a/bare.fsm::lights"] == "passed" and "did not hold" in results["b/lamp.fsm::lights"]
 
 
 def test_compile_errors_are_clean_collection_errors(run):

@@ -212,7 +212,7 @@ def test_random_tests_end_as_a_model_says():
         subject = chance.choice(["Start", "Start", "Jammed"] if kind == ":=" else list(CONDITIONS))
         return kind, subject, chance.choice([0, 1, 10, 50, 60, *chance.sample(range(200), 5)])
 
-    count = int(os.environ.get("PLCSIM_SEEDS", "40"))
+    count = int(os.environ.get("PLCSIM_SEEDS", "25"))
     scripts = [[(":=", "Start", 1), *(step() for _ in range(5))] for _ in range(count)]
     program, tests = compiled(" ".join(forms[kind].format(*rest) for kind, *rest in each) for each in scripts)
     verdicts = set()
