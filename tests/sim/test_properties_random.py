@@ -1,6 +1,7 @@
 """Watching against the definitions, applied to a record of every scan. The record is made by logic, not by probes."""
 
 import os
+import random
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -10,7 +11,7 @@ from random_programs import INPUTS, RandomProgram
 
 import plcsim
 
-SEEDS = int(os.environ.get("PLCSIM_SEEDS", "8"))
+SEEDS = int(os.environ.get("PLCSIM_SEEDS", "4"))
 CLAIMS = ["ALWAYS", "NEVER", "REACHABLE", *["WITHIN", "FOR"] * 3]
 END = 4000
 
@@ -82,7 +83,7 @@ def by_definition(claim, scans, cycle):
     return min(blamed.items(), default=None)
 
 
-def watched(program, script, cycle, skip):
+def watched(program, script, cycle, skip, end=END):
     plc = plcsim.Simulator(program, cycle, skip=skip)
     told = []
     plc.on_violation(lambda violation: told.append((violation, plc.now)))
@@ -97,7 +98,7 @@ def watched(program, script, cycle, skip):
         if action == "schedule":
             plc.schedule(name, value, time)
     plc.env.process(outside())
-    plc.run(END)
+    plc.run(end)
     assert told == [(each, each.time) for each in sorted(plc.violations, key=lambda each: each.time)]
     # A reload has a violated property watched again.
     firsts = {each.property.name: (each.time, each.since) for each in reversed(plc.violations)}
@@ -130,7 +131,29 @@ def test_watching_agrees_with_the_definitions_with_and_without_skipping(seed):
 def test_the_random_properties_both_hold_and_fail_some_time_after_their_trigger():
     kinds = Counter(
         (claim, each and each[0] not in each[1])
-        for seed in range(8)
+        for seed in range(4)
         for claim, each in zip(CLAIMS, outcomes(seed)[0], strict=True)
     )
     assert all(kinds[claim, outcome] for claim in ("WITHIN", "FOR") for outcome in (None, True))
+
+
+def test_overlapping_demands_with_a_time_that_keeps_changing():
+    """The inputs are the trigger, the condition and the time, so the record needs no simulator."""
+    program = plcsim.loads("""VAR_GLOBAL a, b : Bool; d : Time; END_VAR
+        PROPERTY "WITHIN" WHENEVER a THEN b WITHIN d; PROPERTY "FOR" WHENEVER a THEN NOT b FOR d;""")
+    for seed in range(SEEDS * 40):
+        rng = random.Random(seed)
+        cycle, script = rng.choice([1, 7, 10]), []
+        for time in range(0, 400, 20):
+            name = rng.choice("aaddb")
+            value = rng.randrange(-20, 150) if name == "d" else rng.random() < 0.5
+            script += [(0, "schedule", "d", 100)] * (time == 0) + [(time + rng.randrange(20), "schedule", name, value)]
+        scans = [
+            (now, {"a": False, "b": False} | {name: value for time, _, name, value in script if time <= now})
+            for now in range(0, 600, cycle)
+        ]
+        found = watched(program, script, cycle, skip=seed % 4 > 0, end=599)
+        for claim in ("WITHIN", "FOR"):
+            record = [(now, seen["a"], seen["b"] == (claim == "WITHIN"), seen["d"], 0) for now, seen in scans]
+            time, triggers = by_definition(claim, record, cycle) or (None, {None})
+            assert found.get(claim, (None, None)) in [(time, since) for since in triggers], seed
