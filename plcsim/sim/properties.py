@@ -46,9 +46,18 @@ class Violation:
 
     def details(self) -> list[str]:
         """Lines to put under the sentence."""
-        lines = [self.property.span.text]
-        if self.values:
-            lines.append(", ".join(f"{name} = {value}" for name, value in self.values))
+        return [*self.source_lines(), *filter(None, [self.values_text()]), *self.remarks()]
+
+    def source_lines(self) -> list[str]:
+        """Not joined, as one may end in a comment."""
+        span = self.property.span
+        return [printable(" ".join(line.split())) for line in span.source.text[span.start : span.end].split("\n")]
+
+    def values_text(self) -> str:
+        return printable(", ".join(f"{name} = {value}" for name, value in self.values))
+
+    def remarks(self) -> list[str]:
+        lines = []
         for assumption, time in self.unmet:
             place = assumption.span.seen_from(self.property.span)
             lines.append(f"the ASSUME at {place} was false at {format_clock(time)}, so verify does not try this run")

@@ -218,8 +218,7 @@ class Simulation(Session):
 
     def _on_violation(self, violation: Violation) -> None:
         property = violation.property
-        values = ", ".join(f"{name} = {value}" for name, value in violation.values)
-        self.log(f'"{property.name}" is violated', "problem", f"line {property.span.line}  {values}")
+        self.log(f'"{property.name}" is violated', "problem", f"line {property.span.line}  {violation.values_text()}")
         self.paused, self._search_ends = True, None
         raise _Pause
 
@@ -273,6 +272,7 @@ class Simulation(Session):
 
 def _account_of(violation: Violation) -> list[str]:
     """Without the file's path and the time, for which a small screen has no room."""
-    source, *rest = violation.details()
-    since = [] if violation.since is None else [f"its trigger held at {format_clock(violation.since)}"]
-    return [f"line {violation.property.span.line}: {source}", *filter(None, ["; ".join(rest[:1] + since)]), *rest[1:]]
+    first, *more = violation.source_lines()
+    since = "" if violation.since is None else f"its trigger held at {format_clock(violation.since)}"
+    facts = "; ".join(filter(None, [violation.values_text(), since]))
+    return [f"line {violation.property.span.line}: {first}", *filter(None, [*more, facts]), *violation.remarks()]

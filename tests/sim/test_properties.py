@@ -85,6 +85,12 @@ def test_the_values_are_those_of_the_violating_scan_whatever_a_callback_writes()
     assert violation.details()[1] == "lamp = TRUE, times[i] = 0s, i = 1, limit = 1s"
 
 
+def test_a_comment_does_not_swallow_the_rest_of_a_property():
+    plc = watching('PROPERTY "p" ALWAYS a // or else\n    OR b;')
+    plc.step()
+    assert plc.violations[0].details() == ['PROPERTY "p" ALWAYS a // or else', "OR b;", "a = FALSE, b = FALSE"]
+
+
 def test_an_index_that_a_property_does_not_come_to_is_no_fault():
     guarded = 'PROPERTY "p" WHENEVER i < 3 THEN NOT a FOR times[i]; PROPERTY "q" ALWAYS i < 3 AND times[i] = T#0s;'
     plc = watching(guarded, (50, "i", 3))

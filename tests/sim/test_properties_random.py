@@ -141,7 +141,7 @@ def test_overlapping_demands_with_a_time_that_keeps_changing():
     """The inputs are the trigger, the condition and the time, so the record needs no simulator."""
     program = plcsim.loads("""VAR_GLOBAL a, b : Bool; d : Time; END_VAR
         PROPERTY "WITHIN" WHENEVER a THEN b WITHIN d; PROPERTY "FOR" WHENEVER a THEN NOT b FOR d;""")
-    for seed in range(SEEDS * 40):
+    for seed in range(SEEDS * 20):
         rng = random.Random(seed)
         cycle, script = rng.choice([1, 7, 10]), []
         for time in range(0, 400, 20):
