@@ -22,6 +22,7 @@ from plcsim.cli.serve import serve
 from plcsim.cli.set import set_
 from plcsim.cli.switch import start, stop
 from plcsim.cli.test import test_
+from plcsim.cli.verify import verify
 from plcsim.errors import PlcError, PlcsimError, WatchdogError
 
 PROGRAM_FAILED = 1
@@ -37,6 +38,7 @@ Examples:
   plcsim check junction          list all errors and warnings
   plcsim test junction           run its TEST blocks
   plcsim run junction --until 1h --trace lamps.vcd --headless
+  plcsim verify junction         prove its properties, or see how they fail
   plcsim info junction           see its memory map and which CPUs it fits
   plcsim export junction --to scl -o tia
   plcsim doctor junction --plc 192.168.0.1
@@ -83,7 +85,24 @@ class _Commands(click.Group):
 @click.group(
     "plcsim",
     cls=_Commands,
-    commands=[run, check, test_, new, info, export, serve, runtime, download, monitor, get, set_, stop, start, doctor],
+    commands=[
+        run,
+        check,
+        test_,
+        verify,
+        new,
+        info,
+        export,
+        serve,
+        runtime,
+        download,
+        monitor,
+        get,
+        set_,
+        stop,
+        start,
+        doctor,
+    ],
     epilog=EXAMPLES,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import click
 
+from plcsim.cli.checks import checked_program, none_found, selected
 from plcsim.cli.options import TimeType
-from plcsim.errors import PlcsimError, counted, did_you_mean, listing
+from plcsim.errors import PlcsimError, counted
 
 if TYPE_CHECKING:
     from plcsim.ir.program import Program
-    from plcsim.ir.tests import Test
     from plcsim.sim.testing import Outcome
 
 EXAMPLES = """\b
@@ -51,9 +51,12 @@ def test_(
     from plcsim.ir.source import printable
     from plcsim.sim.testing import run_test
     from plcsim.sim.testing.junit import junit_xml
+    from plcsim.syntax.skim import has_tests
 
-    program = _program_with_tests(sources)
-    tests = _selected(program, names)
+    program = checked_program(sources, "test")
+    if not program.tests:
+        raise none_found("there is no TEST in these sources", sources, "test", has_tests)
+    tests = selected(program.tests, names, "test", "--list shows the names")
     if only_list:
         for test in tests:
             click.echo(printable(f"{test.span.source.path}:{test.span.line}: {test.name}"))
@@ -76,42 +79,6 @@ def test_(
         click.get_current_context().exit(1)
 
 
-def _program_with_tests(sources: Sequence[str]) -> Program:
-    """Unlike `run` it takes no shipped example for a missing file: that would pass, and prove nothing."""
-    from plcsim.cli.messages import note, show_diagnostics, show_error
-    from plcsim.compiler.pipeline import compile_files
-    from plcsim.syntax.diagnostics import LACKS_A_FILE, SourceError
-    from plcsim.syntax.skim import has_tests, left_out
-
-    try:
-        compilation = compile_files(sources)
-    except SourceError as error:
-        beside = [file for file in left_out(sources) if any(file.parent == Path(each).parent for each in sources)]
-        if not (beside and any(each.code in LACKS_A_FILE for each in error.diagnostics)):
-            raise
-        show_error(error)
-        note(f"note: if the rest of the program is in {_names(beside)}, give the folder: {_command(beside[0].parent)}")
-        click.get_current_context().exit(2)
-    show_diagnostics(compilation.warnings)
-    if compilation.program.tests:
-        return compilation.program
-    message = "there is no TEST in these sources"
-    if others := [file for file in left_out(sources) if has_tests(file)]:
-        folder = others[0].parent
-        is_beside = any(folder == Path(each).parent for each in sources)
-        fix = f"give the folder: {_command(folder)}" if is_beside else f"give both: {_command(*sources, folder)}"
-        message += f", but there is in {_names(others)}; {fix}"
-    raise PlcsimError(message)
-
-
-def _names(files: Sequence[Path]) -> str:
-    return listing(map(str, files), "and", most=3)
-
-
-def _command(*paths: str | Path) -> str:
-    return " ".join(["plcsim test", *(f'"{path}"' if " " in str(path) else str(path) for path in paths)])
-
-
 def _make_way_for(report: Path, program: Program) -> None:
     """Before any test runs. An earlier report goes, so that it cannot pass for that of a run which is cut short."""
     from plcsim.syntax.files import SOURCE_SUFFIXES
@@ -121,14 +88,6 @@ def _make_way_for(report: Path, program: Program) -> None:
         raise PlcsimError(f"--junit: {report} is named like a source, or is one; give a name such as report.xml")
     report.parent.mkdir(parents=True, exist_ok=True)
     report.write_bytes(b"")
-
-
-def _selected(program: Program, names: Sequence[str]) -> list[Test]:
-    wanted = {name: [test for test in program.tests if name.lower() in test.name.lower()] for name in names}
-    for name in (name for name, found in wanted.items() if not found):
-        hint = did_you_mean(name, (test.name for test in program.tests)) or "--list shows the names"
-        raise PlcsimError(f"no test has '{name}' in its name; {hint}")
-    return [test for test in program.tests if not names or any(test in found for found in wanted.values())]
 
 
 def _show(outcome: Outcome) -> None:

@@ -49,6 +49,8 @@ class Variable:
     """The outside may write nothing lower. Unlike `limits`, it makes no parameter."""
     sealed: bool = False
     """The outside may neither write nor force it, as the rest of its block's state would not follow."""
+    operated: bool = False
+    """It is meant to be set from the outside, although its block writes it too."""
     address: Address | None = None
     is_numbered: bool = False
     """A data block whose source states its number. The others get theirs by their order."""

@@ -13,7 +13,7 @@ from plcsim.errors import PlcsimError
 from plcsim.ir.tags import Tag, identity
 from plcsim.ir.types import Kind, Value
 from plcsim.ir.values import format_value
-from plcsim.sim.observers import News, Observable
+from plcsim.sim.observers import News, Observable, OnChange
 
 COLUMNS = ("time_ms", "name", "value")
 
@@ -35,8 +35,8 @@ class Trace:
             self.news.append(news)
 
 
-@contextmanager
-def csv_trace(plc: Observable, tags: Sequence[Tag], stream: TextIO) -> Iterator[Trace]:
+def csv_rows(stream: TextIO) -> OnChange:
+    """Writes the header, and gives what writes a row."""
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(COLUMNS)
 
@@ -46,8 +46,13 @@ def csv_trace(plc: Observable, tags: Sequence[Tag], stream: TextIO) -> Iterator[
             name = ".".join(f'"{part.name}"' for part in tag.path)
         writer.writerow((time, name, f'"{text}"' if tag.type.kind is Kind.STATE and _FORMULA.match(text) else text))
 
+    return write
+
+
+@contextmanager
+def csv_trace(plc: Observable, tags: Sequence[Tag], stream: TextIO) -> Iterator[Trace]:
     trace = Trace(stream.flush)
-    stop = plc.observe(tags, write, "traced", trace.hear)
+    stop = plc.observe(tags, csv_rows(stream), "traced", trace.hear)
     try:
         yield trace
     finally:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from plcsim.errors import PlcsimError
@@ -30,6 +31,11 @@ def has_tests(file: Path) -> bool:
         if opens or (word == "end_test" and after != ":" and (begins_an_item or before.startswith('"'))):
             return True
     return False
+
+
+def has_properties(file: Path) -> bool:
+    words = words_of(file) if file.suffix.lower() in (".fsm", ".scl") else []
+    return any(word == "property" and after.startswith('"') for word, after in pairwise(words))
 
 
 def left_out(given: Sequence[PathLike]) -> list[Path]:

@@ -53,7 +53,7 @@ class SequenceMemory(Memory):
         names, targets = [spelling(step.name) for step in steps], _targets(steps)
         led_to = {target for index, each in enumerate(targets) for target in each if target > index}
 
-        self.start, self.single_step = (self.add(Variable(name, BOOL)) for name in _CONTROLS)
+        self.start, self.single_step = (self.add(Variable(name, BOOL, operated=True)) for name in _CONTROLS)
         self.busy, self.done, self.failed, self.refused = (self.add(_status(name, BOOL)) for name in _FLAGS)
         self._scope, self._wordings = scope, Counter[str]()
         self.steps = [self._step(step, index in led_to) for index, step in enumerate(steps)]
