@@ -5,12 +5,14 @@ from pathlib import Path
 from click.testing import CliRunner
 
 import plcsim
+from plcsim.cli.examples import CHECKS
 from plcsim.cli.main import cli
 from plcsim.compiler.pipeline import compile_sources
 from plcsim.ir.source import Source
 
 ROOT = Path(__file__).parent.parent
 TRAFFIC = ROOT / "projects" / "traffic" / "traffic.fsm"
+PROJECT_PROGRAMS = [file for file in sorted(ROOT.glob("projects/*/*.fsm")) if not file.name.endswith(CHECKS)]
 
 
 def scl(declarations, code="", more=""):

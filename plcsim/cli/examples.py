@@ -1,6 +1,7 @@
 """The example projects that ship in the package.
 
 A folder is one example, unless it has `programs`. Then each file there is one, together with the files in `common`.
+Tests and properties are in files named `*_checks.fsm`. They are copied with an example, but do not run with it.
 """
 
 import os
@@ -11,17 +12,20 @@ from pathlib import Path
 
 import click
 
+CHECKS = "_checks.fsm"
+
 
 @dataclass(frozen=True)
 class Example:
     folder: Path
     sources: tuple[Path, ...]
+    checks: tuple[Path, ...]
 
     @property
     def files(self) -> list[Path]:
         """What a copy of it holds."""
         beside = (file for file in self.folder.iterdir() if file.is_file())
-        return sorted({*beside, *self.sources}, key=lambda file: file.name)
+        return sorted({*beside, *self.sources, *self.checks}, key=lambda file: file.name)
 
     @property
     def tests(self) -> list[Path]:
@@ -32,12 +36,11 @@ def examples() -> dict[str, Example]:
     root = Path(str(files("plcsim.projects")))
     found = {}
     for folder in {source.parent for source in root.glob("*/*.fsm")}:
-        found[folder.name] = Example(folder, tuple(sorted(folder.glob("*.fsm"))))
+        found[folder.name] = _example(folder, folder.glob("*.fsm"))
     for program in root.glob("*/programs/*.fsm"):
-        folder = program.parent.parent
-        found[program.stem] = Example(
-            folder, tuple(sorted([program, *folder.glob("common/*.fsm")], key=lambda file: file.name))
-        )
+        if not program.name.endswith(CHECKS):
+            folder, own_checks = program.parent.parent, program.parent.glob(program.stem + CHECKS)
+            found[program.stem] = _example(folder, [program, *own_checks, *folder.glob("common/*.fsm")])
     return dict(sorted(found.items()))
 
 
@@ -57,6 +60,12 @@ def files_or_examples(sources: Iterable[str]) -> list[str]:
 
 def example_notes(sources: Iterable[str]) -> list[str]:
     return [_note(source) for source in sources if _example_for(source)]
+
+
+def _example(folder: Path, sources: Iterable[Path]) -> Example:
+    ordered = sorted(sources, key=lambda file: file.name)
+    checks = tuple(file for file in ordered if file.name.endswith(CHECKS))
+    return Example(folder, tuple(file for file in ordered if file not in checks), checks)
 
 
 def _example_for(source: str) -> Example | None:

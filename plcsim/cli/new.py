@@ -29,5 +29,5 @@ def new(folder: Path, example: str) -> None:
         click.echo(f"wrote {folder / name}")
     argument = f'"{folder}"' if " " in str(folder) else folder
     click.echo(f"Run it with: plcsim run {argument}")
-    if origin.tests:
-        click.echo(f"Test it with: pytest {argument}")
+    click.echo(f"Test it with: {'pytest' if origin.tests else 'plcsim test'} {argument}")
+    click.echo(f"Prove it with: plcsim verify {argument}")

@@ -19,6 +19,11 @@ def test_trace_matches_byte_for_byte(name, skipping):
     assert result.stdout_bytes == (HERE / "expected" / f"{name}.csv").read_bytes()
 
 
+def test_the_mended_ladder_has_the_trace_of_the_ladder():
+    result = command("run", "traffic_ladder_mended.fsm", "--until", "36s", "--trace", "-")
+    assert result.stdout_bytes == (HERE / "expected" / "traffic_ladder.csv").read_bytes()
+
+
 @pytest.mark.parametrize("name", examples())
 def test_only_the_timers_example_shows_a_warning(name):
     assert command("check", "--strict", *examples()[name].sources).exit_code == (2 if name == "timers" else 0)

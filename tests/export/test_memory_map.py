@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from export.exporting import HERE, scl_of
 from random_programs import RandomProgram
-from support import ROOT, TRAFFIC, command, scl
+from support import PROJECT_PROGRAMS, ROOT, TRAFFIC, command, scl
 
 import plcsim
 from plcsim.export.folder import write_folder
@@ -13,7 +13,7 @@ from plcsim.export.memory_map import MOST_COPIES, memory_map
 from plcsim.export.scl import export_scl
 from plcsim.ir.layout import is_optimized, size_in_bits
 
-PROGRAMS = [*sorted((ROOT / "projects").glob("*/*.fsm")), *sorted(HERE.glob("*.fsm"))]
+PROGRAMS = [*PROJECT_PROGRAMS, *sorted(HERE.glob("*.fsm"))]
 NESTED = """
 TYPE Pair STRUCT On : Bool; Name : String[3]; Level : SInt; END_STRUCT END_TYPE
 FUNCTION_BLOCK Door

@@ -4,11 +4,11 @@ import pytest
 from export.exporting import HERE, both_traces, random_writes, scl_of
 from random_arithmetic import RandomArithmetic
 from random_programs import RandomProgram
-from support import ROOT, TRAFFIC, command, scl
+from support import PROJECT_PROGRAMS, TRAFFIC, command, scl
 
 import plcsim
 
-PROGRAMS = [*sorted((ROOT / "projects").glob("*/*.fsm")), *sorted(HERE.glob("*.fsm"))]
+PROGRAMS = [*PROJECT_PROGRAMS, *sorted(HERE.glob("*.fsm"))]
 
 
 @pytest.mark.parametrize("file", PROGRAMS, ids=lambda file: file.stem)

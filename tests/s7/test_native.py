@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from export.exporting import HERE, random_writes
 from random_programs import RandomProgram
-from support import ROOT, TRAFFIC, scl
+from support import PROJECT_PROGRAMS, TRAFFIC, scl
 from virtual import VirtualWire
 
 import plcsim
@@ -24,7 +24,7 @@ from plcsim.s7.virtual import VirtualCpu
 from plcsim.s7.wire import LinkError, Stretch
 
 DB = 777
-PROGRAMS = [*sorted((ROOT / "projects").glob("*/*.fsm")), *sorted(HERE.glob("*.fsm"))]
+PROGRAMS = [*PROJECT_PROGRAMS, *sorted(HERE.glob("*.fsm"))]
 TWINS = """
 DATA_BLOCK Left STRUCT Speed : Int; Low, Mid, High : Bool; Code : Byte; END_STRUCT; BEGIN END_DATA_BLOCK
 DATA_BLOCK Right STRUCT Speed : Int; Low, Mid, High : Bool; Code : Byte; END_STRUCT; BEGIN END_DATA_BLOCK

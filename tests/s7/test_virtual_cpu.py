@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from export.exporting import HERE
 from export.test_memory_map import NESTED
-from support import ROOT, TRAFFIC, scl
+from support import PROJECT_PROGRAMS, TRAFFIC, scl
 
 import plcsim
 from plcsim.export.folder import write_folder
@@ -17,7 +17,7 @@ from plcsim.ir.values import format_value
 from plcsim.s7.virtual import RealTime, VirtualCpu
 from plcsim.s7.wire import AbsentError, Stretch
 
-PROGRAMS = [*sorted((ROOT / "projects").glob("*/*.fsm")), *sorted(HERE.glob("*.fsm"))]
+PROGRAMS = [*PROJECT_PROGRAMS, *sorted(HERE.glob("*.fsm"))]
 GO_A, STATE = Stretch(Area.DATA, 1, 0, 4), Stretch(Area.DATA, 2, 2, 2)
 POKES = (
     "POKE(area := 16#82, dbNumber := 0, byteOffset := 7, value := PEEK(area := 16#81, dbNumber := 0, byteOffset := 7));"

@@ -10,7 +10,7 @@ from on_runtime import Bench, assert_same_scans, blank_cpu, set_input
 from random_arithmetic import RandomArithmetic
 from random_blocks import RandomBlocks
 from random_programs import RandomProgram
-from support import ROOT, scl
+from support import PROJECT_PROGRAMS, ROOT, scl
 
 import plcsim
 from plcsim.ir.sides import outputs_of
@@ -59,7 +59,7 @@ def test_an_example_gives_its_trace(case):
     assert rows == (EXAMPLES / "expected" / f"{case}.csv").read_text().splitlines()
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("projects/*/*.fsm")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", PROJECT_PROGRAMS, ids=lambda path: path.stem)
 def test_a_project_on_random_inputs(path):
     program, rng = plcsim.load(path), random.Random(0)
     tags = [tag for tag in program.without_plant().tags if tag.area == "I"]
