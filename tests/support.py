@@ -12,7 +12,10 @@ from plcsim.ir.source import Source
 
 ROOT = Path(__file__).parent.parent
 TRAFFIC = ROOT / "projects" / "traffic" / "traffic.fsm"
-PROJECT_PROGRAMS = [file for file in sorted(ROOT.glob("projects/*/*.fsm")) if not file.name.endswith(CHECKS)]
+# The mended ladder has nothing that the ladder lacks.
+PROJECT_PROGRAMS = [
+    file for file in sorted(ROOT.glob("projects/*/*.fsm")) if not file.name.endswith((CHECKS, "_mended.fsm"))
+]
 
 
 def scl(declarations, code="", more=""):

@@ -1,74 +1,37 @@
-"""The substation on its plant, whose isolator is slow and whose feeder B is stuck."""
-
-from pathlib import Path
+"""What is easier in Python than in a TEST block. `plc` is a simulator of this folder, and watches its properties."""
 
 import pytest
 
-import plcsim
-
 COMMANDS = ("CloseIsolator", "CloseFeederA", "CloseFeederB", "CloseSpare")
-
-
-@pytest.fixture
-def plc():
-    plc = plcsim.Simulator(plcsim.load(Path(__file__).parent))
-    # A button has to be seen off before it can start anything.
-    plc.step()
-    return plc
 
 
 def commanded(plc):
     return [name for name in COMMANDS if plc[name]]
 
 
-def test_it_goes_live_on_the_second_attempt_and_on_the_spare(plc):
+def press_the_button(plc):
+    # It has to be seen off before it can start anything.
+    plc.step()
     plc["Button"] = True
-    plc.run("5s")
-    assert plc["Energise.Done"] and plc["Horn"]
-    assert plc["Energise.Isolator.Attempts"] == 2 and plc["Energise.FeederB.TimedOut"]
-    assert commanded(plc) == ["CloseIsolator", "CloseFeederA", "CloseSpare"]
-    plc.run("1s")
-    assert plc["Announce.Done"] and not plc["Horn"]
 
 
-def test_a_sound_feeder_needs_no_spare(plc):
+@pytest.mark.parametrize(("travel", "closed"), [(300, "CloseFeederB"), (1200, "CloseSpare")])
+def test_the_spare_stands_in_for_a_slow_feeder(plc, travel, closed):
     def feeder_b():
         yield plc.until("CloseFeederB")
-        yield plc.env.timeout(300)
+        yield plc.env.timeout(travel)
         plc["FeederBClosed"] = True
 
     plc.env.process(feeder_b())
-    plc["Button"] = True
-    plc.run("5s")
+    press_the_button(plc)
+    plc.run("6s")
     assert plc["Energise.Done"]
-    assert commanded(plc) == ["CloseIsolator", "CloseFeederA", "CloseFeederB"]
-
-
-def test_an_earthed_station_refuses_to_start(plc):
-    plc["Earthed"] = plc["Button"] = True
-    plc.run("5s")
-    assert plc["Energise.Refused"] and commanded(plc) == []
-
-
-def test_no_feeder_closes_if_the_isolator_never_does(plc):
-    plc.force("IsolatorClosed", False)
-    plc["Button"] = True
-    plc.run("10s")
-    assert plc["Energise.Failed"] and plc["Energise.Isolator.Attempts"] == 3
-    assert plc["Energise.FeederA.State"] == plc["Energise.FeederB.State"] == "IDLE"
-
-
-def test_the_feeders_open_again_if_the_spare_fails_too(plc):
-    plc.force("SpareClosed", False)
-    plc["Button"] = True
-    plc.run("10s")
-    assert plc["Energise.Failed"] and not plc["Announce.Done"]
-    assert commanded(plc) == ["CloseIsolator"]
+    assert commanded(plc) == ["CloseIsolator", "CloseFeederA", closed]
 
 
 @pytest.mark.parametrize("after", ["1s", "3100ms", "4100ms"])
 def test_the_emergency_stop_drops_every_command_in_one_scan(plc, after):
-    plc["Button"] = True
+    press_the_button(plc)
     plc.run(after)
     plc["EStop"] = True
     plc.step()
@@ -79,7 +42,8 @@ def test_the_emergency_stop_drops_every_command_in_one_scan(plc, after):
 
 
 def test_in_single_steps_each_request_lets_one_feeder_go(plc):
-    plc["Energise.SingleStep"] = plc["Energise.Start"] = True
+    plc["Energise.SingleStep"] = True
+    press_the_button(plc)
     plc.run("1m")
     assert commanded(plc) == ["CloseIsolator"]
     plc["Energise.Start"] = True

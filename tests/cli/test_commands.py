@@ -104,7 +104,8 @@ def test_new_copies_an_example_and_overwrites_nothing():
     assert command("new", "a/b", "--from", "tank").exit_code == 0
     assert command("check", "a/b").exit_code == 0
     Path("a/b/tank.fsm").write_text("mine")
-    assert "already has README.md and tank.fsm; nothing was written" in command("new", "a/b", "--from", "tank").stderr
+    refusal = "already has README.md, tank.fsm and tank_checks.fsm; nothing was written"
+    assert refusal in command("new", "a/b", "--from", "tank").stderr
     assert Path("a/b/tank.fsm").read_text() == "mine"
     assert "did you mean 'traffic'?" in command("new", "c", "--from", "trafic").stderr
 

@@ -1,6 +1,7 @@
 """The plain Structured Text: a third party's parser takes it, and it guards what IEC 61131-3 leaves open."""
 
 import re
+from itertools import groupby
 
 import pytest
 from blark.parse import parse_source_code
@@ -8,7 +9,7 @@ from export.exporting import HERE, st_of
 from random_arithmetic import RandomArithmetic
 from random_ladder import RandomLadder
 from random_programs import RandomProgram
-from support import ROOT, scl
+from support import PROJECT_PROGRAMS, scl
 
 import plcsim
 from plcsim.export.st import export_st
@@ -23,7 +24,7 @@ def parsed_blocks(text):
 
 
 # blark is slow, so one file stands for each project.
-FIRST_FILES = [min(files) for folder in sorted(ROOT.glob("projects/*")) if (files := list(folder.glob("*.fsm")))]
+FIRST_FILES = [min(files) for _, files in groupby(PROJECT_PROGRAMS, key=lambda file: file.parent)]
 
 
 @pytest.mark.parametrize("file", [*FIRST_FILES, HERE / "portable.fsm"], ids=lambda f: f.stem)
