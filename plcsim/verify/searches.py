@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from itertools import count
 
+from plcsim.errors import counted
 from plcsim.verify.memory import Undecidable
 from plcsim.verify.race import Deadline, Race
 from plcsim.verify.reduction import linear
@@ -45,12 +46,13 @@ class Searches:
         """Finds the run with the fewest steps."""
         steps = self._exact
         with race.solver() as solver:
+            solver.tell(steps.theory.for_runs)
             for step in count():
                 solver.ask(steps.asserted(step) + f"(assert {steps.start()})" * (step == 0))
                 if solver.is_possible([steps.goal(step)]):
                     break
                 solver.ask(f"(assert (not {steps.goal(step)}))")
-                race.deadline.state = f"no run of up to {step + 1:,} steps gets there"
+                race.deadline.state = f"no run of {counted(step + 1, 'step')} gets there"
             return tidy_run(solver, steps, step, self._tidy)
 
     def by_induction(self, race: Race) -> None:
@@ -107,6 +109,7 @@ class Searches:
         """The Bools of each step are given, so the solver has only the numbers to find."""
         steps = self._exact
         with race.solver() as solver:
+            solver.tell(steps.theory.for_runs)
             for step, flags in enumerate(way):
                 race.check()
                 given = (f"(= {steps.name(flag, step)} {str(value).lower()})" for flag, value in flags.items())

@@ -17,6 +17,9 @@ _ON_VECTORS = {Form.ADD: "bvadd", Form.MULTIPLY: "bvmul", Form.DIVIDE: "bvsdiv",
 class Integers:
     """For linear arithmetic, which is what the solver finds invariants in."""
 
+    for_runs = ""
+    """Settings for a solver whose answers are replayed, and never taken as proof."""
+
     def sort(self, term: Term) -> str:
         return "Bool" if term.sort is Sort.BOOL else "Int"
 
@@ -84,6 +87,9 @@ class Integers:
 
 class Vectors(Integers):
     """For everything. A whole number is a signed vector of as many bits as its range needs."""
+
+    # z3's newer core is ten times as fast on Reals when it is asked again and again.
+    for_runs = "(set-option :sat.smt true)"
 
     def sort(self, term: Term) -> str:
         if term.sort in REALS:
