@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -29,6 +30,8 @@ from plcsim.verify.verifier import Result, Verdict, Verifier
 _RECORD = ".plcsim-verify"
 _DEFAULT_CYCLE = 10
 _WIDEST = 120
+_IN_AN_ITEM = re.compile(r" :?= | o(?:n|ff)(?=,|$)")
+"""A line does not break there."""
 _MARGIN = " " * 10
 _COLOURS = {Verdict.PROVED: "green", Verdict.VIOLATED: "red", Verdict.UNKNOWN: "yellow"}
 _SECONDS_BETWEEN_LINES = 5
@@ -162,11 +165,11 @@ class Findings:
             return
         width = min(get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else _WIDEST
         lines = wrap(
-            printable(text),
+            _IN_AN_ITEM.sub(lambda found: found[0].replace(" ", "\0"), printable(text)),
             width - len(_MARGIN),
             subsequent_indent=" " * indent,
             break_long_words=False,
             break_on_hyphens=False,
         )
         opening = click.style(heading.ljust(len(_MARGIN)), fg=colour) if text else ""
-        click.echo(opening + f"\n{_MARGIN}".join(lines))
+        click.echo(opening + f"\n{_MARGIN}".join(lines).replace("\0", " "))

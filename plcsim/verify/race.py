@@ -31,13 +31,19 @@ class Deadline:
         return time.monotonic() - self._began
 
     def check(self) -> None:
-        """In the main thread."""
-        state = f"; {self.state}" if self.state else ""
+        """In the main thread, as is `tell`."""
         if self.seconds * 1000 > self.limits.milliseconds:
-            raise Undecidable(f"the time limit of {format_time(self.limits.milliseconds)} was reached{state}")
+            raise Undecidable(f"the time limit of {format_time(self.limits.milliseconds)} was reached{self._how_far}")
+        self.tell()
+
+    def tell(self) -> None:
         if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
             self._reported = time.monotonic()
-            self._progress(f"{self._subject}: {self.seconds:.0f} s{state}")
+            self._progress(f"{self._subject}: {self.seconds:.0f} s{self._how_far}")
+
+    @property
+    def _how_far(self) -> str:
+        return f"; {self.state}" if self.state else ""
 
 
 class Race:

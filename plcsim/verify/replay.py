@@ -1,5 +1,6 @@
 """From a run of the model to outside writes, and those through the simulator."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -24,7 +25,7 @@ from plcsim.verify.system import variables_behind
 from plcsim.verify.terms import Term, constant
 
 _SCANS_BETWEEN_CHECKS = 50_000
-_MOST_TRIES_TO_DROP = 80
+_SECONDS_TO_TRIM = 2
 
 
 @dataclass(frozen=True)
@@ -62,26 +63,28 @@ class Replay:
     def evidence(self, run: Run, state: State, split: Mapping[Term, Term]) -> Evidence | None:
         """None if the simulator does not do as the run does."""
         with suppress(WatchdogError, BadValueError):
-            writes = self._writes_for(run, _Wanted(state, split, run))
+            writes, began = self._writes_for(run, _Wanted(state, split, run)), time.monotonic()
             if found := self._shown_by(writes, (sum(step.scans for step in run) - 1) * self._cycle):
-                return self._trimmed(found)
+                return self._trimmed(found, tries=int(_SECONDS_TO_TRIM / (time.monotonic() - began + 0.001)))
         return None
 
     def _writes_for(self, run: Run, wanted: "_Wanted") -> list[Write]:
-        plc, writes, cycle = Simulator(self._program, self._cycle), [], self._cycle
+        """The logic has to run along only if it overwrites what is set, which is then set again before the next scan."""
+        plc, writes, now, cycle = Simulator(self._program, self._cycle), [], 0, self._cycle
         for step in run:
-            values, end = wanted.in_step(step.inputs), (plc.scans + step.scans - 1) * cycle
-            while (now := plc.scans * cycle) <= end:
+            values, end = wanted.in_step(step.inputs), now + step.scans * cycle
+            while now < end:
                 self._check()
                 for tag, value in _differing(plc, values):
                     writes.append(Write(now, tag, value))
                     plc.write(self._program.tags.at(tag.reference), value)
+                if not wanted.is_overwritten:
+                    now = end
+                    break
                 plc.step()
                 if not any(_differing(plc, values)):
-                    # What the logic overwrites has to be set again before the very next scan.
-                    idle = end + cycle if plc.next_activity is None else plc.next_activity
-                    far = max(idle - cycle, now + _SCANS_BETWEEN_CHECKS * cycle * (not wanted.is_overwritten))
-                    plc.run(max(min(far, end) - now, 0))
+                    plc.run(max(min(plc.next_activity or end, end) - cycle - now, 0))
+                now = plc.scans * cycle
         return writes
 
     def _shown_by(self, writes: Sequence[Write], end: int) -> Evidence | None:
@@ -90,29 +93,28 @@ class Replay:
         for write in writes:
             plc.schedule(write.tag.name, write.text, write.time)
         strayed: list[int] = []
-        plc.observe([self._program.tags.at(self._strayed)], lambda time, _, value: strayed.extend([time] * value))
+        plc.observe([self._program.tags.at(self._strayed)], lambda now, _, value: strayed.extend([now] * value))
         plc.step()
-        while (time := self._time_of_showing(plc)) is None and plc.now < end:
+        while (shown := self._time_of_showing(plc)) is None and plc.now < end:
             self._check()
-            soonest = end if plc.next_activity is None else plc.next_activity
-            plc.run(min(max(soonest, plc.now + _SCANS_BETWEEN_CHECKS * self._cycle), end) - plc.now)
-        if time is None or any(each <= time for each in strayed):
+            plc.run(far_ahead(plc, end))
+        if shown is None or any(each <= shown for each in strayed):
             return None
-        return Evidence(tuple(write for write in writes if write.time <= time), time)
+        return Evidence(tuple(write for write in writes if write.time <= shown), shown)
 
     def _time_of_showing(self, plc: Simulator) -> int | None:
         if self._claim.claim is Claim.REACHABLE:
             return plc.reached.get(self._claim.name)
         return plc.violations[0].time if plc.violations else None
 
-    def _trimmed(self, evidence: Evidence) -> Evidence:
+    def _trimmed(self, evidence: Evidence, tries: int) -> Evidence:
         """Without the writes that it can do without: those of a whole tag, then single ones."""
         tags = {write.tag: None for write in evidence.writes}
         groups = [[write for write in evidence.writes if write.tag is tag] for tag in tags]
         singles = [[write] for group in groups if len(group) > 1 for write in reversed(group)]
         with suppress(Undecidable):
             # Twice, as a write may be needed only to undo one that then goes.
-            for dropped in [*groups, *singles, *singles][:_MOST_TRIES_TO_DROP]:
+            for dropped in [*groups, *singles, *singles][:tries]:
                 gone = set(map(id, dropped))
                 if len(rest := [each for each in evidence.writes if id(each) not in gone]) < len(evidence.writes):
                     with suppress(WatchdogError):
@@ -148,6 +150,11 @@ class _Wanted:
             bits = (values.get(bit, bool(start >> at & 1)) for at, bit in enumerate(word.arguments))
             return f.remade(word, tuple(constant(bit, word.arguments[0].sort) for bit in bits))
         return constant(values.get(input, start), input.sort)
+
+
+def far_ahead(plc: Simulator, end: int) -> int:
+    """A time to run for that takes about a second at most, however busy the logic is."""
+    return min(max(plc.next_activity or end, plc.now + _SCANS_BETWEEN_CHECKS * plc.cycle), end) - plc.now
 
 
 def _differing(plc: Simulator, wanted: Mapping[Tag, tuple[Value, int | None]]) -> Iterator[tuple[Tag, Value]]:

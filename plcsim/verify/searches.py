@@ -23,6 +23,8 @@ _SECONDS_FOR_THE_QUICK = 0.25
 """Most questions are answered by then, and the slower searches need not start."""
 _SECONDS_FOR_THE_SHORTEST = 1.5
 """So that the same run is found each time, and it is the one with the fewest changes."""
+_SHORT_RUN = 40
+_PATIENCES = (12, 100, None)
 _DEEPEST_INDUCTION = 3
 _HORN = """(set-logic HORN) (set-option :fp.xform.slice false)
 (set-option :fp.xform.inline_linear false) (set-option :fp.xform.inline_eager false)"""
@@ -71,12 +73,12 @@ class Searches:
 
     def by_zones(self, race: Race) -> Run | None:
         """Good for timers, and for long runs."""
-        for merging in (True, False):
-            search = Search(self._linear, merging, race.deadline.limits.megabytes, race.check)
+        for patience in _PATIENCES:
+            search = Search(self._linear, patience, race.deadline.limits.megabytes, race.check)
             if (way := search.way_to_the_goal()) is None:
                 _confirm(race, self._plain, self._plain.defined(search.invariant()))
                 return None
-        race.pause(_SECONDS_FOR_THE_SHORTEST)
+        race.pause(_SECONDS_FOR_THE_SHORTEST * (self._tidy and len(way or ()) < _SHORT_RUN))
         return self._run_along(race, way or [])
 
     def by_horn_clauses(self, race: Race) -> None:
@@ -105,15 +107,14 @@ class Searches:
     def _plain(self) -> Unrolling:
         return Unrolling(self._linear, Integers())
 
-    def _run_along(self, race: Race, way: list[dict[Term, bool]]) -> Run:
-        """The Bools of each step are given, so the solver has only the numbers to find."""
+    def _run_along(self, race: Race, way: list[Term]) -> Run:
+        """The state before each step is all but given, so the solver has little to search."""
         steps = self._exact
         with race.solver() as solver:
             solver.tell(steps.theory.for_runs)
-            for step, flags in enumerate(way):
+            for step, state in enumerate(way):
                 race.check()
-                given = (f"(= {steps.name(flag, step)} {str(value).lower()})" for flag, value in flags.items())
-                solver.ask(f"{steps.asserted(step)} (assert (and true {' '.join(given)}))")
+                solver.tell(f"{steps.asserted(step)} (assert {steps.before(step, state)})")
             solver.ask(f"(assert {steps.start()})")
             if not solver.is_possible([steps.goal(len(way) - 1)]):
                 raise Undecidable("")

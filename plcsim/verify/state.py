@@ -103,6 +103,11 @@ class State:
             latches[phase] = Latch(0, _known_to_fit(after, phase))
         return latches
 
+    def steady_tags(self) -> dict[Tag, Value]:
+        """Those that only the outside writes, with their start values."""
+        tags = (tag for tag, is_overwritten in self._free.items() if not is_overwritten)
+        return {tag: self._machine.get(tag) for tag in tags if tag.root not in self.slots.packed}
+
     def slots_of(self, latches: Container[Term]) -> set[int]:
         return {slot for slot, (term, _) in self._held.items() if term in latches}
 

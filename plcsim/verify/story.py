@@ -1,7 +1,7 @@
 """A counterexample or a witness for people to read, and as a stimulus file."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -17,7 +17,7 @@ from plcsim.ir.variables import Timer
 from plcsim.sim.probes import involved
 from plcsim.sim.simulator import Simulator
 from plcsim.sim.traces import csv_rows
-from plcsim.verify.replay import Evidence, Write
+from plcsim.verify.replay import Evidence, Write, far_ahead
 
 _MOST_MOMENTS = 24
 _MOST_IN_A_MOMENT = 14
@@ -25,7 +25,7 @@ _DEFAULT_RUN = 60_000
 
 
 def story(
-    program: Program, claim: Property, cycle: int, evidence: Evidence, bearing: set[int]
+    program: Program, claim: Property, cycle: int, evidence: Evidence, bearing: set[int], tell: Callable[[], None]
 ) -> list[tuple[str, str]]:
     """Lines, each with its time or nothing. `bearing` has the slots that the property depends on."""
     plc = Simulator(replace(program, properties=(claim,)), cycle)
@@ -41,7 +41,10 @@ def story(
             events.append((time, True, _change(tag, value)))
 
     plc.observe(shown, note)
-    plc.run(evidence.time)
+    plc.step()
+    while plc.now < evidence.time:
+        tell()
+        plc.run(far_ahead(plc, evidence.time))
     events.sort(key=lambda event: event[:2])
     lines = _moments(events)
     values = ", ".join(
@@ -54,16 +57,15 @@ def story(
     return [(time, printable(text)) for time, text in lines]
 
 
-def stimulus(program: Program, cycle: int, evidence: Evidence, free: Mapping[Tag, bool]) -> str:
-    """A late one ends with a write that changes nothing, which makes `run` go on so long."""
+def stimulus(evidence: Evidence, steady: Mapping[Tag, Value]) -> str:
+    """A late one ends with a write that changes nothing, which makes `run` go on so long.
+
+    `steady` has the start values of the tags that only the outside writes.
+    """
     writes = list(evidence.writes)
-    if evidence.time > max([_DEFAULT_RUN, *(write.time for write in writes)]):
-        plc = Simulator(replace(program, properties=()), cycle)
-        for write in writes:
-            plc.schedule(write.tag.name, write.text, write.time)
-        plc.run(evidence.time - cycle)
-        if tag := next(iter(free), None):
-            writes.append(Write(evidence.time, tag, plc.machine.get(tag)))
+    if evidence.time > max([_DEFAULT_RUN, *(write.time for write in writes)]) and steady:
+        tag = next(iter(steady))
+        writes.append(Write(evidence.time, tag, [steady[tag], *(each.value for each in writes if each.tag is tag)][-1]))
     write_row = csv_rows(stream := io.StringIO())
     for write in writes:
         write_row(write.time, write.tag, write.value)

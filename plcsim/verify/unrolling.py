@@ -79,8 +79,12 @@ class Unrolling:
         names = " ".join(self.name(term, step) for term in self.system.latches)
         return f"(invariant {names})" if names else "invariant"
 
+    def before(self, step: int, formula: Term) -> str:
+        """A formula of the latches."""
+        names = {term: self.name(term, step) for term in self.system.latches}
+        opening, closing = self.theory.within_lets([formula], names)
+        return f"{opening}{names[formula]}{closing}"
+
     def defined(self, invariant: Term) -> str:
-        names = {term: self.name(term, 0) for term in self.system.latches}
         parameters = " ".join(f"({name} {sort})" for name, sort in self.sorted(self.system.latches, 0))
-        opening, closing = self.theory.within_lets([invariant], names)
-        return f"(define-fun invariant ({parameters}) Bool {opening}{names[invariant]}{closing})"
+        return f"(define-fun invariant ({parameters}) Bool {self.before(0, invariant)})"

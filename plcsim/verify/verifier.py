@@ -11,6 +11,7 @@ from plcsim.errors import listing
 from plcsim.ir.nodes import Loop
 from plcsim.ir.program import Program
 from plcsim.ir.properties import Claim, Property
+from plcsim.ir.times import format_time
 from plcsim.verify import formulas as f
 from plcsim.verify.execution import FIRST_BOUND
 from plcsim.verify.freedom import free_tags
@@ -102,14 +103,18 @@ class Verifier:
             )
             result.warnings += self._flaws_of_trigger(model, claim, deadline)
             return result
+        lasting = format_time((sum(step.scans for step in run) - 1) * self._cycle)
+        deadline.state = f"the simulator is replaying a run of {lasting} that was found"
         evidence = Replay(self.program, claim, self._cycle, deadline.check).evidence(run, model.state, reduction.inputs)
         if evidence is None:
             if unmodelled:
                 raise Undecidable(f"it depends on what has no model: {listing(unmodelled, 'and', most=3)}")
             raise Undecidable(self._doubt or "the simulator did not repeat the run that was found; please report this")
         result = Result(claim, Verdict.PROVED if wants_a_run else Verdict.VIOLATED, evidence=evidence)
-        result.story = story(self.program, claim, self._cycle, evidence, model.state.slots_of(question.latches))
-        result.stimulus = stimulus(self.program, self._cycle, evidence, self.free)
+        result.story = story(
+            self.program, claim, self._cycle, evidence, model.state.slots_of(question.latches), deadline.tell
+        )
+        result.stimulus = stimulus(evidence, model.state.steady_tags())
         return result
 
     def _model_the_scan(self, deadline: Deadline) -> None:

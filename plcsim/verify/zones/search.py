@@ -11,7 +11,7 @@ from plcsim.verify.terms import ZERO, Term, constant
 from plcsim.verify.zones.steps import Arrival, Flags, Steps
 from plcsim.verify.zones.zone import Zone
 
-_GROWTHS_BEFORE_WIDENING = 12
+_SMALL = 16
 _BYTES_OF_A_STATE, _BYTES_OF_A_BOUND = 700, 40
 
 
@@ -24,19 +24,23 @@ class _State:
 
 
 class Search:
-    """`merging` keeps one zone for each set of Bools. That is quick and ends, but loses more."""
+    """With a `patience`, states that have the same Bools share one zone, which may grow so often before it is widened.
 
-    def __init__(self, system: System, merging: bool, megabytes: int, check: Callable[[], None]) -> None:
-        self._steps, self._merging = Steps(system, check), merging
-        self._kept: dict[tuple[Flags, tuple[bool, ...]], list[_State]] = {}
+    That is quick and ends, but takes in more. Without one, zones are kept apart.
+    """
+
+    def __init__(self, system: System, patience: int | None, megabytes: int, check: Callable[[], None]) -> None:
+        self._steps, self._patience = Steps(system, check), patience
+        self._kept: dict[object, list[_State]] = {}
         self._growths = Counter[object]()
         numbers = self._steps.numbers
         self._timers = [index for index, term in enumerate(numbers, 1) if term.range.low == 0]
+        self._counts = [index for index, term in enumerate(numbers, 1) if term.range.low != 0]
         size = _BYTES_OF_A_STATE + 8 * len(self._steps.flags) + _BYTES_OF_A_BOUND * (len(numbers) + 2) ** 2
         self._room = (megabytes << 20) // size
 
-    def way_to_the_goal(self) -> list[dict[Term, bool]] | None:
-        """The Bools before each step, by the fewest steps."""
+    def way_to_the_goal(self) -> list[Term] | None:
+        """What holds before each step, by the fewest steps."""
         pending = deque(self._added(self._steps.start(), None))
         while pending:
             state = pending.popleft()
@@ -52,14 +56,15 @@ class Search:
 
     def _added(self, arrival: Arrival, before: _State | None) -> Iterator[_State]:
         for zone in self._by_running_timers(arrival.zone):
-            key = arrival.flags, tuple(zone.most[index][0] > 0 for index in self._timers)
+            running = tuple(zone.most[index][0] > 0 for index in self._timers)
+            key = arrival.flags, running, tuple(_if_small(*zone.range_of(index)) for index in self._counts)
             kept = self._kept.setdefault(key, [])
             if any(state.zone.holds(zone) for state in kept):
                 continue
-            if self._merging and kept:
+            if self._patience and kept:
                 self._growths[key] += 1
-                old, widens = kept[0].zone, self._growths[key] > _GROWTHS_BEFORE_WIDENING
-                zone = old.widened(zone, self._widest(key[1])) if widens else old.hull(zone)
+                old, widens = kept[0].zone, self._growths[key] > self._patience
+                zone = old.widened(zone, self._widest(running)) if widens else old.hull(zone)
             for state in kept:
                 state.is_covered = zone.holds(state.zone)
             kept[:] = [*(state for state in kept if not state.is_covered), _State(arrival.flags, zone, before)]
@@ -79,11 +84,14 @@ class Search:
         sides = [_sides(index)[runs] for index, runs in zip(self._timers, running, strict=True)]
         return self._steps.widest.within_all(sides) or self._steps.widest
 
-    def _way_to(self, last: _State) -> list[dict[Term, bool]]:
+    def _way_to(self, last: _State) -> list[Term]:
         way = []
         state: _State | None = last
         while state:
-            way.append(dict(zip(self._steps.flags, state.flags, strict=True)))
+            flags = (
+                flag if holds else f.negated(flag) for flag, holds in zip(self._steps.flags, state.flags, strict=True)
+            )
+            way.append(f.every(*flags, self._inside(state.zone)))
             state = state.before
         return way[::-1]
 
@@ -108,3 +116,8 @@ class Search:
 
 def _sides(index: int) -> list[tuple[int, int, int]]:
     return [(index, 0, 0), (0, index, -1)]
+
+
+def _if_small(low: int, high: int) -> int | None:
+    """A number with one small value, such as a count of attempts, tells states apart as a Bool does."""
+    return low if low == high and abs(low) <= _SMALL else None
