@@ -1,16 +1,43 @@
 """What the outside may set before any scan."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from plcsim.ir.address import Area
-from plcsim.ir.nodes import Assign, Body, Call, Expression, Field, For, Index, Own, Reference, Slice, Var
+from plcsim.ir.layout import bit_offsets, element_offsets, size_in_bits
+from plcsim.ir.nodes import Assign, Body, Call, Const, Expression, Field, For, Index, Own, Reference, Slice, Var
 from plcsim.ir.program import Block, Program
 from plcsim.ir.tags import Tag
-from plcsim.ir.variables import FunctionBlock, Path, Role, Variable
+from plcsim.ir.types import Scalar
+from plcsim.ir.variables import Array, FunctionBlock, Path, Role, Struct, Type, Variable
 from plcsim.ir.walk import invocations, path_of, statements
 
 _ANY_ELEMENT = "[...]"
-_Steps = tuple[Variable | str, ...]
+
+
+@dataclass(frozen=True)
+class _Window:
+    """A part of an AT overlay: a `type` from the bit `first` of what is beneath."""
+
+    beneath: Type
+    first: int
+    type: Type
+    is_exact: bool = True
+    """If not, the part is somewhere in it."""
+
+    def narrowed(self, part: Field | Index | Slice) -> "_Window":
+        offset = None
+        if isinstance(part, Field) and isinstance(part.base.type, Struct):
+            offset = bit_offsets(part.base.type).get(part.member)
+        elif isinstance(part, Index) and isinstance(self.type, Array):
+            index = tuple(each.value if isinstance(each, Const) else None for each in part.indexes)
+            offset = next((offset for at, offset in element_offsets(self.type) if at == index), None)
+        if offset is None or not self.is_exact:
+            return replace(self, is_exact=False)
+        return replace(self, first=self.first + offset, type=part.type)
+
+
+_Steps = tuple[Variable | str | _Window, ...]
 """A global, then the names that lead inside it. An IN_OUT has other members than what it is given."""
 
 
@@ -38,37 +65,33 @@ class Writes:
             match reference:
                 case Own():
                     return own
+                case Var(variable) if variable.view_of:
+                    return (*leads_to(Var(variable.view_of)), _Window(variable.view_of.type, 0, variable.type))
                 case Var(variable):
-                    variable = variable.view_of or variable
                     return given.get(variable, (variable,))
-                case Field(base, member):
-                    member = member.view_of or member
-                    return (
-                        given[member] if isinstance(base, Own) and member in given else _inside(leads_to(base), member)
-                    )
-                case Index(base) if path_of(reference) != path_of(base) and not _is_overlaid(base):
-                    return _inside(leads_to(base), path_of(reference)[-1])
-            assert isinstance(reference, Index | Slice)
-            return leads_to(reference.base)
-
-        def whole(reference: Reference) -> _Steps:
-            while isinstance(reference, Field | Index | Slice) and _is_overlaid(reference.base):
-                reference = reference.base
-            return leads_to(reference)
+                case Field(base, member) if member.view_of:
+                    return (*leads_to(Field(base, member.view_of)), _Window(member.view_of.type, 0, member.type))
+                case Field(Own(), member) if member in given:
+                    return given[member]
+            assert isinstance(reference, Field | Index | Slice)
+            steps = leads_to(reference.base)
+            if steps and isinstance(window := steps[-1], _Window):
+                return (*steps[:-1], window.narrowed(reference))
+            return steps if path_of(reference) == path_of(reference.base) else _inside(steps, path_of(reference)[-1])
 
         def handed(inputs: Iterable[tuple[Variable, Expression]]) -> dict[Variable, _Steps]:
             shared = ((each, value) for each, value in inputs if each.role is Role.IN_OUT)
-            return {each: whole(value) for each, value in shared if isinstance(value, Reference)}
+            return {each: leads_to(value) for each, value in shared if isinstance(value, Reference)}
 
         for statement in statements(body):
             if isinstance(statement, Assign | For):
-                self._add(whole(statement.target if isinstance(statement, Assign) else statement.counter))
+                self._add(leads_to(statement.target if isinstance(statement, Assign) else statement.counter))
             for call in invocations(statement):
                 for steps in handed(call.inputs).values() if call.routine.instruction else ():
                     self._add(steps)
                 self._enter(call.routine, call.routine.body, (), handed(call.inputs))
             if isinstance(statement, Call):
-                instance = whole(statement.instance)
+                instance = leads_to(statement.instance)
                 for member, _ in statement.inputs:
                     self._add(_inside(instance, member))
                 self._enter(statement.block, statement.block.body, instance, handed(statement.inputs))
@@ -79,6 +102,11 @@ class Writes:
             self._survey(body, own, given)
 
     def _add(self, steps: _Steps) -> None:
+        for at, step in enumerate(steps):
+            if isinstance(step, _Window):
+                for part in _parts_in(step.beneath, step.first, step.first + size_in_bits(step.type)):
+                    self._add((*steps[:at], *part))
+                return
         self._written.add(steps)
         self._prefixes.update(steps[:length] for length in range(1, len(steps) + 1))
 
@@ -109,8 +137,19 @@ def _is_closed(variable: Variable) -> bool:
     return is_instruction or variable.computed or variable.role in (Role.STATUS, Role.CONSTANT)
 
 
-def _is_overlaid(reference: Reference) -> bool:
-    return any(variable.view_of for variable in path_of(reference))
+def _parts_in(type: Type, first: int, end: int) -> Iterator[_Steps]:
+    """The scalars of a type that have any of these bits."""
+    if end <= 0 or first >= size_in_bits(type):
+        return
+    if isinstance(type, Scalar):
+        yield ()
+        return
+    if isinstance(type, Array):
+        parts = {type.at(index): offset for index, offset in element_offsets(type)}
+    else:
+        parts = {member: offset for member, offset in bit_offsets(type).items() if not member.view_of}
+    for part, offset in parts.items():
+        yield from ((part.name.lower(), *rest) for rest in _parts_in(part.type, first - offset, end - offset))
 
 
 def _inside(steps: _Steps, variable: Variable) -> _Steps:
