@@ -15,6 +15,7 @@ from random_sequence import RandomSequence
 from support import scl
 
 import plcsim
+from plcsim.verify.memory import Undecidable
 
 SEEDS = int(os.environ.get("PLCSIM_SEEDS", "2"))
 CYCLES = (10, 7, 100, 1, 30)
@@ -55,7 +56,7 @@ CASES = {
     "timer handed on": scl(
         f"{GIVEN} t, u : IEC_TIMER;",
         "IF b THEN Run(t); ELSE Run(u); END_IF;",
-        "FUNCTION Run : Void VAR_IN_OUT t : IEC_TIMER; END_VAR BEGIN t.TONR(IN := a, R := c AND d, PT := p); END_FUNCTION",
+        "FUNCTION Run : Void VAR_IN_OUT t : IEC_TIMER; END_VAR t.TONR(IN := a, R := c AND d, PT := p); END_FUNCTION",
     ),
     "clock": scl(
         "Clock_Byte AT %MB0 : Byte; x : Bool; n : Int;", 'x := "Clock_10Hz"; IF "FirstScan" THEN n += 1; END_IF;'
@@ -99,12 +100,13 @@ CASES = {
 }
 MODELLED = """Int MUX(K := k, IN0 := i, IN1 := 5, IN2 := j, INELSE := -1); Word SWAP(w); DWord SWAP(dw); Int ABS(i);
     Real NORM_X(MIN := j, VALUE := i, MAX := k); Int SCALE_X(MIN := j, VALUE := r, MAX := i); Real ABS(r); Real SQR(r);
-    Real SCALE_X(MIN := r, VALUE := s, MAX := 7.5); LReal SQRT(l); Int LIMIT(MN := j, IN := i, MX := k); Int ROUND(r);
+    Real SCALE_X(MIN := r, VALUE := s, MAX := s); LReal SQRT(l); Int LIMIT(MN := j, IN := i, MX := k); Int ROUND(r);
     Real LIMIT(MN := r, IN := s, MX := 2.0); Real MIN(IN1 := r, IN2 := s, IN3 := 1.0); Real MAX(IN1 := r, IN2 := s);
     DInt TRUNC(l); UDInt CEIL(l); SInt FLOOR(r); Word SHL(IN := w, N := u); Int SHR(IN := i, N := u); Bool r <> s;
     DWord ROL(IN := dw, N := u); Int ROR(IN := i, N := u); Time q * k; Time q / i;
     Int i MOD k; Int i / -3; Int i MOD -3; Bool ch > 'A'; Char INT_TO_CHAR(i); Int SEL(G := a, IN0 := i, IN1 := k)"""
-UNMODELLED = """Real LN(r); Real EXP(r); Real SIN(r); Real COS(r); Real TAN(r); Real ASIN(r); Real ACOS(r); Real ATAN(r);
+UNMODELLED = """Real LN(r); Real EXP(r); Real SIN(r); Real COS(r); Real TAN(r); Real ASIN(r); Real ACOS(r);
+    Real ATAN(r);
     Real FRAC(r); Real r ** s; Int ENCO(w); DWord DECO(u); Int BCD16_TO_INT(w); Word INT_TO_BCD16(i); Int LEN(text);
     DWord REAL_TO_DWORD(r); Real DWORD_TO_REAL(dw); Bool text = 'x'; Char text[k]; Int FIND(IN1 := text, IN2 := 'x');
     TOD tod + q; Time tod - tod2"""
@@ -132,3 +134,11 @@ def test_a_function_is_exact_or_has_any_result(listed):
     code = "\n".join(f"{name} := {value};" for name, (_, value) in results.items())
     program = plcsim.loads(scl(f"{given} text : String; {declared}", code))
     assert compare(program, 10, 0, 40 * SEEDS) == (40 * SEEDS, {"text", *(results if listed is UNMODELLED else ())})
+
+
+def test_a_timer_that_start_up_calls_as_another_kind_than_tonr_has_no_model():
+    code = "t.TONR(IN := a, R := FALSE, PT := T#60ms);"
+    program = plcsim.loads(scl("a : Bool; t : IEC_TIMER;", code, STARTUP.format("t.TP(IN := TRUE, PT := T#5ms);")))
+    with pytest.raises(Undecidable, match="called as TONR and as another kind"):
+        for seed in range(10):
+            compare(program, 10, seed, 40)
