@@ -69,7 +69,7 @@ class Replay:
         return None
 
     def _writes_for(self, run: Run, wanted: "_Wanted") -> list[Write]:
-        """The logic has to run along only if it overwrites what is set, which is then set again before the next scan."""
+        """The logic runs along only if it overwrites what is set, which is then set again before the next scan."""
         plc, writes, now, cycle = Simulator(self._program, self._cycle), [], 0, self._cycle
         for step in run:
             values, end = wanted.in_step(step.inputs), now + step.scans * cycle

@@ -13,7 +13,7 @@ from plcsim.ir.variables import Type, Variable
 from plcsim.sim.carry import restart
 from plcsim.sim.machine import Machine
 from plcsim.sim.slots import size_of
-from plcsim.sim.timers import AT_REST, INPUTS
+from plcsim.sim.timers import AT_REST, CALLED_AS, INPUTS
 from plcsim.verify import formulas as f
 from plcsim.verify.freedom import free_tags
 from plcsim.verify.memory import TICKS, Memory, at_place
@@ -54,6 +54,8 @@ class State:
         self._end = len(self._start)
         for first in self.slots.timers.values():
             timer = slice(first, first + len(AT_REST) + len(INPUTS))
+            if self._start[first + CALLED_AS] != AT_REST[CALLED_AS] or any(self._start[first : first + CALLED_AS]):
+                self.timers.is_retentive[first] = self._start[first + CALLED_AS] == "TONR"
             self._start[timer] = relative_to_start(self._start[timer], cycle)
         self._tags: dict[int, list[Tag]] = {}
         for tag in program.tags:

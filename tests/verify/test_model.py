@@ -140,5 +140,4 @@ def test_a_timer_that_start_up_calls_as_another_kind_than_tonr_has_no_model():
     code = "t.TONR(IN := a, R := FALSE, PT := T#60ms);"
     program = plcsim.loads(scl("a : Bool; t : IEC_TIMER;", code, STARTUP.format("t.TP(IN := TRUE, PT := T#5ms);")))
     with pytest.raises(Undecidable, match="called as TONR and as another kind"):
-        for seed in range(10):
-            compare(program, 10, seed, 40)
+        compare(program, 10, 0, 40)
