@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import re
+import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -61,7 +64,14 @@ def selected(checks: Sequence[Check], names: Sequence[str], kind: str, otherwise
 
 
 def command_line(command: str, *words: str | Path) -> str:
-    return " ".join(["plcsim", command, *(f'"{word}"' if " " in str(word) else str(word) for word in words)])
+    return " ".join(["plcsim", command, *(_quoted(str(word)) for word in words)])
+
+
+def _quoted(word: str) -> str:
+    """Double quotes work in every shell, but leave a few signs their meaning in a POSIX one."""
+    if os.name != "nt" and re.search(r'[$`"!\\]', word):
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w./\\:+-]+", word) else f'"{word}"'
 
 
 def _names(files: Sequence[Path]) -> str:

@@ -61,9 +61,10 @@ def test_(
         for test in tests:
             click.echo(printable(f"{test.span.source.path}:{test.span.line}: {test.name}"))
         return
+    _check_names(junit, lcov)
+    coverage = start_coverage(program, lcov) if covers or lcov else None
     if junit:
         _make_way_for(junit, program)
-    coverage = start_coverage(program, lcov) if covers or lcov else None
     outcomes = []
     for test in tests:
         outcomes.append(run_test(coverage.program if coverage else program, test, cycle, skip=not no_skip))
@@ -77,6 +78,13 @@ def test_(
         finish_coverage(coverage, lcov)
     if not all(outcome.passed for outcome in outcomes):
         click.get_current_context().exit(1)
+
+
+def _check_names(junit: Path | None, lcov: Path | None) -> None:
+    if Path("-") in (junit, lcov):
+        raise PlcsimError("--junit and --lcov write to a file, not to standard output; give its name")
+    if junit and lcov and junit.resolve() == lcov.resolve():
+        raise PlcsimError(f"--junit and --lcov both name {junit}; give each a file of its own")
 
 
 def _make_way_for(report: Path, program: Program) -> None:
@@ -105,10 +113,13 @@ def _show(outcome: Outcome) -> None:
 
 def _summary(outcomes: Sequence[Outcome], left_out: int, cycle: int) -> str:
     from plcsim.ir.times import format_time
+    from plcsim.sim.testing.report import fault_lines
 
     passed = sum(outcome.passed for outcome in outcomes)
     counts = {"passed": passed, "failed": len(outcomes) - passed, "not selected": left_out}
+    warnings = sum(len(fault_lines(outcome)) for outcome in outcomes)
     told = ", ".join(f"{number:,} {word}" for word, number in counts.items() if number)
+    told += f", {counted(warnings, 'warning')}" * bool(warnings)
     simulated, seconds = sum(each.time for each in outcomes), sum(each.seconds for each in outcomes)
     times = f"{format_time(simulated)} at a {format_time(cycle)} cycle took {seconds:.2f} s"
     return f"{counted(len(outcomes) + left_out, 'test')}: {told}; {times}"

@@ -30,6 +30,7 @@ from plcsim.verify.verifier import Result, Verdict, Verifier
 _RECORD = ".plcsim-verify"
 _DEFAULT_CYCLE = 10
 _WIDEST = 120
+_MOST_FREE = 60
 _IN_AN_ITEM = re.compile(r" :?= | o(?:n|ff)(?=,|$)")
 """A line does not break there."""
 _MARGIN = " " * 10
@@ -90,7 +91,7 @@ class Findings:
         others = [tag for tag in self._free if tag.area is not Area.INPUT and not tag.limits]
         self._say("cycle", format_time(self.cycle) + (", with the plant" if self.with_plant else ""))
         groups = {"inputs": inputs, "parameters, in their ranges": parameters, "others": others}
-        told = [f"{kind}: {listing((tag.name for tag in tags), 'and')}" for kind, tags in groups.items() if tags]
+        told = [f"{kind}: {_names(tags)}" for kind, tags in groups.items() if tags]
         for heading, text in zip(("free", "", ""), told or ["nothing"], strict=False):
             self._say(heading, text)
         for each in verifier.program.assumptions:
@@ -101,7 +102,8 @@ class Findings:
         self.results.append(result)
         claim, evidence = result.claim, result.evidence
         place = f"{claim.span.source.path}:{claim.span.line}"
-        self._say(result.verdict, claim.name, _COLOURS[result.verdict])
+        remark = "  (with a warning)" * _is_doubtful(result)
+        self._say(result.verdict, claim.name + remark, "yellow" if remark else _COLOURS[result.verdict])
         if result.verdict is not Verdict.PROVED:
             self._say("", f"{place}: {claim.span.text}")
             if result.reason:
@@ -123,7 +125,7 @@ class Findings:
 
     def add_block(self, report: BlockReport) -> None:
         if not self.as_json:
-            click.echo("\n" * bool(self.results or self.blocks) + "\n".join(report.lines()))
+            click.echo(self._gap() + "\n".join(report.lines()))
         self.blocks.append(report)
 
     def finish(self) -> None:
@@ -132,10 +134,15 @@ class Findings:
             click.echo(json.dumps({"properties": list(map(self._as_json, self.results)), "blocks": blocks}, indent=2))
         elif self.results:
             verdicts = Counter(result.verdict for result in self.results)
-            told = ", ".join(f"{verdicts[verdict]:,} {verdict}" for verdict in Verdict if verdicts[verdict])
+            counts = {verdict: f"{verdicts[verdict]:,} {verdict}" for verdict in Verdict if verdicts[verdict]}
+            if doubtful := sum(map(_is_doubtful, self.results)):
+                counts[Verdict.PROVED] += f" ({doubtful:,} with a warning)"
             subject = counted(len(self.results), "property").replace("propertys", "properties")
-            gap = "\n" * (bool(self.blocks) or self.results[-1].verdict is Verdict.PROVED)
-            click.echo(f"{gap}{subject}: {told}")
+            click.echo(f"{self._gap()}{subject}: {', '.join(counts.values())}")
+
+    def _gap(self) -> str:
+        """Any other verdict ends with an empty line of its own."""
+        return "\n" * bool(self.blocks or (self.results and self.results[-1].verdict is Verdict.PROVED))
 
     def _save(self, result: Result, text: str) -> str:
         stem, number, taken = file_stem(result.claim.name), 1, {name.lower() for name in self._files}
@@ -173,3 +180,12 @@ class Findings:
         )
         opening = click.style(heading.ljust(len(_MARGIN)), fg=colour) if text else ""
         click.echo(opening + f"\n{_MARGIN}".join(lines).replace("\0", " "))
+
+
+def _is_doubtful(result: Result) -> bool:
+    """The warning itself goes to standard error, so a saved report would show a plain proof."""
+    return result.verdict is Verdict.PROVED and bool(result.warnings)
+
+
+def _names(tags: Sequence[Tag]) -> str:
+    return listing((tag.name for tag in tags), "and", _MOST_FREE) + ", which --json lists" * (len(tags) > _MOST_FREE)

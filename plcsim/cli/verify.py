@@ -11,7 +11,7 @@ import click
 from plcsim.cli.checks import checked_program, none_found, selected
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.options import TimeType
-from plcsim.errors import listing
+from plcsim.errors import PlcsimError, listing
 
 if TYPE_CHECKING:
     from plcsim.verify.structure import BlockReport
@@ -66,12 +66,15 @@ def verify(
     from plcsim.cli.verdicts import Findings, ProgressLine
     from plcsim.syntax.skim import has_properties
     from plcsim.verify.limits import Limits
-    from plcsim.verify.structure import check_structure
+    from plcsim.verify.structure import check_structure, has_structure
     from plcsim.verify.verifier import Verifier
 
     program, limits = checked_program(sources, "verify"), Limits(timeout, memory)
-    there_are = f"there is {listing(repr(each.name) for each in program.properties) or 'none'}"
+    there_are = f"there {'are' if len(program.properties) > 1 else 'is'} "
+    there_are += listing((repr(each.name) for each in program.properties), "and") or "none"
     claims = selected(program.properties, names, "property", there_are)
+    if claims and output.exists() and not output.is_dir():
+        raise PlcsimError(f"{output}: this is a file, not a folder; give another with --output")
     findings = Findings(sources, cycle, with_plant, output, as_json)
     with Interruption() as interruption:
         progress = ProgressLine(interruption)
@@ -89,6 +92,8 @@ def verify(
             progress.clear()
             findings.add_block(report)
     if not (claims or findings.blocks):
+        if has_structure(program):
+            raise PlcsimError("there is no PROPERTY, and each net or PRALU block is the PLANT's; give --with-plant")
         raise none_found("there is no PROPERTY, net or PRALU block in these sources", sources, "verify", has_properties)
     findings.finish()
     if status := _status(findings.results, findings.blocks, strict):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_KEPT_OR_COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*'|\(\*.*?\*\)|/\*.*?\*/)|//[^\n]*(?=\n)""", re.DOTALL)
 
 
 def printable(text: str) -> str:
@@ -50,8 +51,11 @@ class Span:
 
     @property
     def text(self) -> str:
-        """What the user wrote here, on one line."""
-        return printable(" ".join(self.source.text[self.start : self.end].split()))
+        """What the user wrote here, on one line. A // comment is left out, as it would seem to take in what follows."""
+        text = self.source.text[self.start : self.end]
+        if "//" in text:
+            text = _KEPT_OR_COMMENT.sub(r"\1", text)
+        return printable(" ".join(text.split()))
 
     def to(self, other: "Span") -> "Span":
         return Span(self.source, self.start, other.end)

@@ -17,7 +17,7 @@ from plcsim.sim.testing.report import failure_lines
 
 
 class PlcsimWarning(UserWarning):
-    """A warning of the compiler about a file with tests, or a fault that a CPU would log."""
+    """A warning of the compiler about a file with tests, a fault that a CPU would log, or a lost write."""
 
 
 class SourceFile(pytest.File):
@@ -49,6 +49,8 @@ class Block(pytest.Item):
         outcome = run_test(self._program, self._test, self._cycle)
         for fault in outcome.plc.faults if outcome.plc else ():
             _warn(str(fault), self.path, self._test.span)
+        for span, text in outcome.warnings:
+            _warn(text, self.path, span)
         if outcome.failure:
             sources = ", ".join(source.path for source in self._program.sources)
             pytest.fail("\n".join([*failure_lines(outcome.failure), f"  program: {sources}"]), pytrace=False)

@@ -74,3 +74,17 @@ def test_junit(file):
     ]
     failure = cases[2].find("failure")
     assert "does not hold" in failure.get("message") and "Note = '$07]]>'" in failure.text
+
+
+def test_a_lost_write_is_told_counted_and_in_the_report():
+    Path("hall/lamp_tests.fsm").write_text('TEST "hasty"\nKey := TRUE;\nEXPECT NOT Lamp;\nEND_TEST')
+    result = command("test", "hall", "--junit", "report.xml")
+    assert (result.exit_code, "1 passed, 1 warning;" in result.stdout) == (0, True)
+    for text in (result.stdout, ElementTree.parse("report.xml").findtext(".//system-err")):
+        assert "lamp_tests.fsm:2: Key := TRUE is seen by no scan" in text and "EXPECT at line 3" in text
+
+
+@pytest.mark.parametrize("options", [["--junit", "-"], ["--lcov", "-"], ["--junit", "out", "--lcov", "hall/../out"]])
+def test_each_report_needs_a_file_of_its_own(options):
+    result = command("test", "hall", *options)
+    assert (result.exit_code, result.stdout, list(Path().iterdir())) == (2, "", [Path("hall")])

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT, TRAFFIC, command, scl
 
+from plcsim.cli.checks import command_line
+
 DELAY = scl(
     "a AT %I0.0 : Bool; b AT %I0.1 : Bool; q AT %Q0.0 : Bool; p : Time(T#1s..T#2m) := T#5s; t : TON;",
     "t(IN := a, PT := p); q := t.Q;",
@@ -108,7 +110,11 @@ def test_the_plant_drives_its_inputs_only_when_asked():
     [
         (ENDLESS, ["--timeout", "500ms"], "the time limit of 500ms was reached"),
         (scl("r, s : Real;", "s := SIN(r);") + 'PROPERTY "it" NEVER s > 2.0;', [], "model: 'SIN(r)' (x.fsm:6)"),
-        (scl("a : Bool;", "WHILE a DO ; END_WHILE;") + 'PROPERTY "it" NEVER a AND NOT a;', [], "passes of loops (x.fsm:6)"),
+        (
+            scl("a : Bool;", "WHILE a DO ; END_WHILE;") + 'PROPERTY "it" NEVER a AND NOT a;',
+            [],
+            "passes of loops (x.fsm:6)",
+        ),
     ],
     ids=["time", "no model", "loop"],
 )
@@ -160,3 +166,36 @@ def test_the_benchmark_runs(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["proofs.py", "--rounds", "1", "--first", "1"])
     runpy.run_path(str(ROOT / "benchmarks" / "proofs.py"), run_name="__main__")
     assert re.search(r"never two greens +proved", capsys.readouterr().out)
+
+
+def test_a_saved_report_shows_that_a_proof_has_a_warning():
+    result = verify(DELAY + 'PROPERTY "idle" WHENEVER q AND NOT a THEN b; PROPERTY "it" NEVER q AND NOT a;')
+    assert result.stdout.endswith("idle  (with a warning)\nproved    it\n\n2 properties: 2 proved (1 with a warning)\n")
+
+
+def test_one_empty_line_parts_a_story_from_a_net():
+    result = verify(DELAY + 'PROPERTY "it" NEVER a; NET N PLACE p := 1; TRANSITION t : p -> p; END_NET')
+    assert "--until 0s\n\nNET N" in result.stdout
+
+
+def test_the_free_variables_are_listed_or_pointed_to():
+    text = "VAR_GLOBAL v : Array[1..{}] of Bool; END_VAR " + DELAY + 'PROPERTY "it" ALWAYS TRUE;'
+    assert "v[59] and v[60] proved" in " ".join(verify(text.format(60)).stdout.split())
+    assert "v[60] and 2 more, which --json lists" in " ".join(verify(text.format(62)).stdout.split())
+
+
+def test_a_net_in_the_plant_is_pointed_to():
+    result = verify(DELAY + "PLANT NET N PLACE p := 1; TRANSITION t : p -> p; END_NET END_PLANT")
+    assert (result.exit_code, "give --with-plant" in result.stderr) == (2, True)
+
+
+def test_a_file_for_a_folder_is_refused_before_the_search():
+    result = verify(DELAY + 'PROPERTY "it" NEVER a;', "-o", "x.fsm")
+    assert (result.exit_code, result.stdout, "not a folder" in result.stderr) == (2, "", True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+def test_a_printed_command_survives_the_shell():
+    words = ["press(2)", "R&D", "Tom's", "a b", "$HOME", 'say "x"', "a;b", "*", "#1", "a\\b", "Störung/x.fsm"]
+    line = command_line("run", *words).replace("plcsim run", "printf '%s\\n'")
+    assert subprocess.run(["sh", "-c", line], capture_output=True, encoding="utf-8").stdout.splitlines() == words

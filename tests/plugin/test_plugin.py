@@ -153,3 +153,8 @@ def test_loading_it_imports_next_to_nothing():
     code = "import sys, plcsim.plugin; print(*sorted(m for m in sys.modules if m.startswith(('plcsim', 'textx'))))"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert printed.split() == ["plcsim", "plcsim.errors", "plcsim.plugin"]
+
+
+def test_a_lost_write_is_a_warning(run):
+    files = {"lamp.fsm": LAMP + 'TEST "hasty" Key := TRUE; EXPECT NOT Lamp; END_TEST'}
+    assert "Key := TRUE is seen by no scan" in run(files, "-W", "error::UserWarning")["lamp.fsm::hasty"]

@@ -222,3 +222,36 @@ def test_random_tests_end_as_a_model_says():
         assert (outcome.passed, outcome.time) == by_the_millisecond(program, steps, cycle), (steps, cycle)
         verdicts.add(outcome.passed)
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("steps", "warning"),
+    [
+        ("Start := TRUE; EXPECT NOT Motor;", "Start := TRUE is seen by no scan, as the test ends first"),
+        ("Start := TRUE; EXPECT NOT Motor WITHIN T#1s;", "Start := TRUE is seen by no scan"),
+        ("RESTART; EXPECT NOT Motor FOR T#5ms;", "RESTART is seen by no scan"),
+        (
+            "REPEAT 3 TIMES Running := TRUE; WAIT T#1s; END_REPEAT; EXPECT NOT Motor;",
+            "Running := TRUE did not last: the scan at 0:00:00.010 made Running FALSE",
+        ),
+        ("Running := TRUE; EXPECT Pump.Off AND Table[0] = 1 FOR T#1s;", "did not last"),
+        ("FORCE Start := FALSE; Start := TRUE; EXPECT NOT Motor FOR T#1s;", "does not show while Start is forced"),
+        ("Start := TRUE; EXPECT Motor WITHIN T#1s; Start := FALSE;", None),
+        ("Start := TRUE; EXPECT NOT Motor; WAIT 1 SCAN;", None),
+        (
+            "Running := FALSE; Motor := TRUE; Table[0] := 5; Speed := 1; WAIT 1 SCAN; EXPECT NOT Motor;",
+            "made Running TRUE",
+        ),
+        ("FORCE Start := FALSE; WAIT 1 SCAN; Start := TRUE; RELEASE Start; EXPECT Motor WITHIN T#1s;", None),
+        ("FORCE Running := TRUE; Keys := 0; Start := TRUE; RESTART; EXPECT Motor WITHIN T#1s;", None),
+    ],
+)
+def test_a_write_that_comes_to_nothing_has_one_warning(steps, warning):
+    outcome = outcome_of(steps)
+    assert outcome.passed
+    assert [warning in line for line in fault_lines(outcome)] == [True] * bool(warning)
+
+
+def test_a_comment_is_left_out_of_a_condition_that_is_told_on_one_line():
+    outcome = outcome_of("EXPECT Motor // it's running\n OR Label = 'a//b' (* c // d *)\n OR Start;")
+    assert outcome.failure.message == "Motor OR Label = 'a//b' (* c // d *) OR Start does not hold"

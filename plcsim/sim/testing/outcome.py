@@ -40,6 +40,8 @@ class Outcome:
     failure: Failure | None
     seconds: float
     """Of real time."""
+    warnings: tuple[tuple[Span, str], ...] = ()
+    """Of the steps whose change came to nothing."""
 
     @property
     def passed(self) -> bool:

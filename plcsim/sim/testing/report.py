@@ -28,9 +28,11 @@ def failure_lines(failure: Failure) -> list[str]:
 
 
 def fault_lines(outcome: Outcome) -> list[str]:
-    """What a CPU would log and stay in RUN. It does not fail the test."""
+    """What a CPU would log and stay in RUN, and the writes that were lost. They do not fail the test."""
+    faults = outcome.plc.faults if outcome.plc else ()
     return [
-        f"warning: {fault} (at {format_clock(fault.time)})" for fault in (outcome.plc.faults if outcome.plc else ())
+        *(f"warning: {fault} (at {format_clock(fault.time)})" for fault in faults),
+        *(printable(f"warning: {span.source.path}:{span.line}: {text}") for span, text in outcome.warnings),
     ]
 
 

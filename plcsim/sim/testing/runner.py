@@ -4,7 +4,7 @@ The test's clock is the simulator's, so times that are no multiple of the cycle 
 back until a scan is about to run, so that a test only ever sees the memory after a whole scan.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -22,6 +22,7 @@ from plcsim.sim.probes import involved, probe
 from plcsim.sim.simulator import Simulator
 from plcsim.sim.testing.history import History
 from plcsim.sim.testing.outcome import Failure, Outcome
+from plcsim.sim.testing.pending import Pending
 from plcsim.sim.testing.writes import prepared_write
 
 
@@ -40,7 +41,7 @@ def run_test(program: Program, test: Test, cycle: Duration = "10ms", *, skip: bo
         history = History(again, run.involved, written)
         _Run(again, test).to_the_end()
         failure = replace(failure, changes=history.latest())
-    return Outcome(test, plc, failure, perf_counter() - started)
+    return Outcome(test, plc, failure, perf_counter() - started, tuple(run.pending.warnings.items()))
 
 
 def _program_for(program: Program, test: Test) -> Program:
@@ -66,18 +67,18 @@ class _Run:
     def __init__(self, plc: Simulator, test: Test) -> None:
         self.involved: list[Expression] = []
         """What the failure is about."""
+        self.pending = Pending(plc)
         self._plc, self._test = plc, test
         self._probe = cache(probe)
         self._step: Step | None = None
         self._rounds: list[tuple[Rounds, int, int]] = []
-        self._held: list[tuple[Step, Callable[[], None]]] = []
-        """What the next scan is to see."""
 
     def to_the_end(self) -> Failure | None:
         stop = self._plc.on_violation(_interrupt)
         try:
             self._run_to(0)
             self._do_all(self._test.steps)
+            self.pending.note_end()
         except _Failed as failed:
             return failed.failure
         except BadValueError as refusal:
@@ -95,17 +96,18 @@ class _Run:
             self._step = step
             match step:
                 case Write():
-                    self._held.append((step, prepared_write(plc, step, self._value(step.value))))
+                    self.pending.changes.append((step, prepared_write(plc, step, self._value(step.value))))
                 case Release(_, target):
-                    self._held.append((step, partial(plc.release, plc.program.tags.at(target).name)))
+                    self.pending.changes.append((step, partial(plc.release, plc.program.tags.at(target).name)))
                 case Restart():
-                    self._held.append((step, plc.restart))
+                    self.pending.changes.append((step, plc.restart))
                 case Wait(_, amount, in_scans=True):
                     self._run_to(max(plc.now, (plc.scans - 1 + self._amount(amount)) * plc.cycle))
                 case Wait(_, amount):
                     self._run_to(plc.now + self._amount(amount))
                 case Expect():
                     self._expect(step)
+                    self.pending.note_met(step)
                 case Rounds():
                     self._repeat(step)
 
@@ -151,17 +153,22 @@ class _Run:
 
     def _run_to(self, time: int) -> None:
         plc = self._plc
-        if self._has_scan_by(time):
-            current = self._step
-            for step, change in self._held:
-                # A refusal or an endless ON ENTRY is the fault of that step.
-                self._step = step
-                change()
-            self._step, self._held = current, []
         with suppress(_Interrupted):
+            if self.pending.changes and self._has_scan_by(time):
+                self._scan_with_changes()
             plc.run(time - plc.now)
         if plc.violations:
             raise _Failed(self._violated())
+
+    def _scan_with_changes(self) -> None:
+        current = self._step
+        for step, change in self.pending.changes:
+            # A refusal or an endless ON ENTRY is the fault of that step.
+            self._step = step
+            change()
+        self._step = current
+        with self.pending.first_scan():
+            self._plc.step()
 
     def _amount(self, expression: Expression) -> int:
         amount = self._value(expression)
@@ -185,8 +192,8 @@ class _Run:
         values = tuple((each.name, show_value(plc.snapshot([each])[0], each.type)) for each in probes)
         plc.machine.faults.logged = logged
         notes = self._round_notes()
-        if self._held and isinstance(step, Expect):
-            last = self._held[-1][0].span
+        if self.pending.changes and isinstance(step, Expect):
+            last = self.pending.changes[-1][0].span
             unseen = f"no scan has run since {last.seen_from(step.span)}, so this does not see {last.text.rstrip(';')}"
             notes += (f"{unseen}; is a WAIT missing? The next scan is at {format_clock(plc.scans * plc.cycle)}",)
         return Failure(kind, message, step.span, plc.now, values, notes)
