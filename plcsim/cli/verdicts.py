@@ -138,7 +138,15 @@ class Findings:
             if doubtful := sum(map(_is_doubtful, self.results)):
                 counts[Verdict.PROVED] += f" ({doubtful:,} with a warning)"
             subject = counted(len(self.results), "property").replace("propertys", "properties")
-            click.echo(f"{self._gap()}{subject}: {', '.join(counts.values())}")
+            click.echo(f"{self._gap()}{subject}: {', '.join(counts.values())}{self._structural_flaws()}")
+
+    def _structural_flaws(self) -> str:
+        """Or the last line would tell of nothing but proofs, under a deadlock."""
+        failed = [block.name for block in self.blocks if block.has_failures]
+        undecided = [block.name for block in self.blocks if not block.is_decided]
+        flaws = {"failed": failed, "is not decided": undecided}
+        told = (f"; a structural check {how} for {listing(names, 'and', 3)}" for how, names in flaws.items() if names)
+        return printable("".join(told))
 
     def _gap(self) -> str:
         """Any other verdict ends with an empty line of its own."""

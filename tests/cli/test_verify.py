@@ -199,3 +199,10 @@ def test_a_printed_command_survives_the_shell():
     words = ["press(2)", "R&D", "Tom's", "a b", "$HOME", 'say "x"', "a;b", "*", "#1", "a\\b", "Störung/x.fsm"]
     line = command_line("run", *words).replace("plcsim run", "printf '%s\\n'")
     assert subprocess.run(["sh", "-c", line], capture_output=True, encoding="utf-8").stdout.splitlines() == words
+
+
+@pytest.mark.parametrize(("output", "flaw"), [("p", ""), ("r", "; a structural check failed for N")])
+def test_the_summary_names_a_block_that_fails_a_check(output, flaw):
+    net = f"NET N PLACE p := 1; PLACE r; TRANSITION t : p -> {output}; END_NET"
+    result = verify(f'{DELAY} PROPERTY "it" NEVER q AND NOT a; {net}')
+    assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, f"1 property: 1 proved{flaw}")
