@@ -7,7 +7,7 @@ from functools import partial
 from plcsim.ir import nodes as ir
 from plcsim.ir.layout import is_pointer
 from plcsim.ir.nodes import Expression, Reference, scalar_of
-from plcsim.ir.types import BOOL, Scalar
+from plcsim.ir.types import BOOL, REAL, Scalar
 from plcsim.ir.variables import Array, Role, Timer, Variable
 from plcsim.ir.walk import chain, operands
 from plcsim.sim.slots import offsets_in
@@ -58,7 +58,8 @@ class Scan(Execution):
 
     def _converted(self, term: Term, source: Scalar, target: Scalar, within: Expression) -> Term:
         result = scalars.converted(term, source, target)
-        return result or self.state.unknown(target, within.span, (term,), source.name)
+        # One term may stand for NaNs with different bits.
+        return result or self.state.unknown(target, within.span, (term,), "" if source is REAL else source.name)
 
     def _function(self, call: ir.Function) -> Term:
         first, last = call.arguments[0], call.arguments[-1]

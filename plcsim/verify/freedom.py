@@ -1,18 +1,21 @@
 """What the outside may set before any scan."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from plcsim.ir.address import Area
 from plcsim.ir.layout import bit_offsets, element_offsets, size_in_bits
 from plcsim.ir.nodes import Assign, Body, Call, Const, Expression, Field, For, Index, Own, Reference, Slice, Var
 from plcsim.ir.program import Block, Program
 from plcsim.ir.tags import Tag
-from plcsim.ir.types import Scalar
+from plcsim.ir.types import Scalar, Value
 from plcsim.ir.variables import Array, FunctionBlock, Path, Role, Struct, Type, Variable
 from plcsim.ir.walk import invocations, path_of, statements
+from plcsim.sim.machine import Machine
 
 _ANY_ELEMENT = "[...]"
+_PRESETS = ("PT", "PV")
 
 
 @dataclass(frozen=True)
@@ -51,10 +54,17 @@ class Writes:
         for body in bodies:
             self._survey(body, (), {})
 
-    def __contains__(self, path: Path) -> bool:
+    @property
+    def variables(self) -> set[Variable]:
+        """The globals and locals that have such a place."""
+        return {steps[0] for steps in self._written if steps and isinstance(steps[0], Variable)}
+
+    def include(self, path: Path, by_any_index: bool = True) -> bool:
+        """With `by_any_index`, an index that varies is taken to reach every element."""
         reached: list[_Steps] = [()]
         for step in _steps(path):
-            names = (step, _ANY_ELEMENT) if isinstance(step, str) and step.startswith("[") else (step,)
+            is_reached = by_any_index and isinstance(step, str) and step.startswith("[")
+            names = (step, _ANY_ELEMENT) if is_reached else (step,)
             reached = [longer for each in reached for name in names if (longer := (*each, name)) in self._prefixes]
             if self._written.intersection(reached):
                 return True
@@ -111,8 +121,8 @@ class Writes:
         self._prefixes.update(steps[:length] for length in range(1, len(steps) + 1))
 
 
-def free_tags(program: Program) -> dict[Tag, bool]:
-    """Each with whether the logic writes it too."""
+def free_tags(program: Program, spared: Container[Tag] = ()) -> dict[Tag, bool]:
+    """Each with whether the logic writes it too. No index that varies leads to a `spared` tag."""
     plant = Writes(block.scan for block in program.blocks if block.plant)
     anyone = Writes(body for block in program.blocks for body in _bodies(block))
     cyclic = Writes(block.scan for block in program.blocks)
@@ -121,20 +131,52 @@ def free_tags(program: Program) -> dict[Tag, bool]:
         if tag.limits or tag.variable.operated:
             return True
         if tag.area is Area.INPUT:
-            return tag.path not in plant
-        return tag.path not in anyone and not any(map(_is_closed, tag.path))
+            return not plant.include(tag.path, tag not in spared)
+        return not (anyone.include(tag.path, tag not in spared) or _is_closed(tag.path))
 
-    return {tag: tag.path in cyclic for tag in program.tags if not tag.constant and is_free(tag)}
+    free = {tag for tag in program.tags if not tag.constant and is_free(tag)}
+    held = {bit for tag in program.tags if tag not in free for bit in _bits_of(tag)}
+    return {
+        tag: cyclic.include(tag.path, tag not in spared)
+        for tag in program.tags
+        if tag in free and (tag.limits or not ((bits := _bits_of(tag)) and held.issuperset(bits)))
+    }
+
+
+class _Noting(list[Value]):
+    def __init__(self, values: Iterable[Value]) -> None:
+        super().__init__(values)
+        self.written: set[int] = set()
+
+    def __setitem__(self, at: Any, value: Any) -> None:
+        self.written.update(range(*at.indices(len(self))) if isinstance(at, slice) else [at])
+        super().__setitem__(at, value)
+
+
+def written_at_start_up(program: Program) -> set[int]:
+    """The simulator's slots."""
+    machine = Machine(program)
+    machine.set_start_values()
+    machine.memory = memory = _Noting(machine.memory)
+    machine.start_up(0)
+    return memory.written
+
+
+def _bits_of(tag: Tag) -> list[tuple[Area, int]]:
+    """Of a tag that may overlap another."""
+    return [(tag.address.area, at) for at in tag.address.bit_range] if tag.address and len(tag.path) == 1 else []
 
 
 def _bodies(block: Block) -> list[Body]:
     return [block.startup, block.prepare, block.scan]
 
 
-def _is_closed(variable: Variable) -> bool:
-    """A counter's R that is wired to nothing is no input of the program."""
-    is_instruction = isinstance(variable.type, FunctionBlock) and bool(variable.type.instruction)
-    return is_instruction or variable.computed or variable.role in (Role.STATUS, Role.CONSTANT)
+def _is_closed(path: Path) -> bool:
+    """A counter's R that is wired to nothing is no input of the program. A preset is, as an HMI may set it."""
+    is_instruction = any(isinstance(each.type, FunctionBlock) and each.type.instruction for each in path)
+    if is_instruction and path[-1].name not in _PRESETS:
+        return True
+    return any(each.computed or each.role in (Role.STATUS, Role.CONSTANT) for each in path)
 
 
 def _parts_in(type: Type, first: int, end: int) -> Iterator[_Steps]:

@@ -58,6 +58,9 @@ class Memory:
         self._types[slot] = type
         self._put(slot, term)
 
+    def may_be_written(self, slot: int) -> bool:
+        return slot in self._types
+
     def mark(self) -> int:
         return len(self._trail)
 

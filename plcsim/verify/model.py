@@ -6,8 +6,10 @@ from dataclasses import replace
 from plcsim.ir.nodes import Expression, Loop
 from plcsim.ir.program import Program
 from plcsim.ir.properties import Claim, Property
+from plcsim.ir.tags import Tag
 from plcsim.verify import formulas as f
 from plcsim.verify.calls import Scan
+from plcsim.verify.freedom import free_tags
 from plcsim.verify.ranges import Range
 from plcsim.verify.state import State
 from plcsim.verify.system import Latch, System
@@ -18,21 +20,41 @@ class Model:
     def __init__(
         self, program: Program, cycle: int, bounds: Mapping[Loop, int], check_limits: Callable[[], None]
     ) -> None:
-        state = State(program, cycle)
-        scan, self._cycle = Scan(state, bounds, check_limits), cycle
+        self._cycle = cycle
+        spared, strays = set[Tag](), set[Tag]()
+        # What is free, and with which values, shows fully only in a scan. It grows with each try.
+        while True:
+            self.state = state = State(program, cycle, spared, strays)
+            self._run(program, Scan(state, bounds, check_limits))
+            more_spared, more_strays = state.spared_tags() - spared, state.stray_tags() - strays
+            if not more_strays and (
+                not more_spared or len(free_tags(program, spared | more_spared)) == len(state.free)
+            ):
+                break
+            spared, strays = spared | more_spared, strays | more_strays
+        self._system = System(state.latches(), state.inputs, FALSE, f.every(*state.constraints, self.assumed))
+
+    def _run(self, program: Program, scan: Scan) -> None:
         machinery = [block for block in program.scan_order if block.system or block.plant]
         for block in machinery:
             scan.block(block.scan, block.temps)
-        assumed = [scan.value(each.condition) for each in program.assumptions]
+        self.assumed = f.every(*(scan.value(each.condition) for each in program.assumptions))
+        early = dict(scan.overruns)
         for block in program.scan_order[len(machinery) :]:
             scan.block(block.scan, block.temps)
         self.judged: dict[Expression, Term] = {
             each: scan.value(each) for claim in program.properties for each in claim.expressions
         }
         """The properties' expressions after the scan."""
-        self.state, self.overruns, self.assumed = state, scan.overruns, f.every(*assumed)
-        latches = state.latches()
-        self._system = System(latches, state.inputs, FALSE, f.every(*state.constraints, *assumed))
+        # After a loop that was cut short, the ASSUMEs may be false wrongly.
+        self.overruns = {
+            loop: f.some(early.get(loop, FALSE), f.every(self.assumed, when)) for loop, when in scan.overruns.items()
+        }
+
+    def overrunning(self, goal: Term) -> System:
+        """For a goal of `overruns`, which themselves say where the ASSUMEs count."""
+        allowed = f.every(*self.state.constraints, f.some(self.assumed, goal))
+        return replace(self._system, goal=goal, allowed=allowed)
 
     def asking(self, goal: Term) -> System:
         return replace(self._system, goal=goal)

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from plcsim.ir.layout import bit_offsets, element_strides, is_pointer
-from plcsim.ir.nodes import Expression, Field, Index, Own, Reference, Slice, Var, scalar_of
+from plcsim.ir.nodes import Expression, Field, Index, Invoke, Own, Perform, Reference, Slice, Var, scalar_of
 from plcsim.ir.source import Span
 from plcsim.ir.types import Kind, Scalar
 from plcsim.ir.variables import Array, Role, Struct, Timer, Type, Variable
+from plcsim.ir.walk import operands, parts
 from plcsim.sim.images import Leaf, leaves_of
 from plcsim.sim.slots import offsets_in, size_of
 from plcsim.verify import formulas as f
+from plcsim.verify.freedom import Writes
 from plcsim.verify.memory import Undecidable, at_place, cell_types
 from plcsim.verify.scalars import bits_of, from_bits, limited, sort_of, term_for
 from plcsim.verify.state import State
@@ -76,6 +78,8 @@ class Places:
             case Field():
                 return self._member(reference)
             case Index(base, indexes):
+                if operands(base) and _may_change_variables(operands(reference)):
+                    raise Undecidable(at_place(reference.span, "cannot model nested indexes that change variables"))
                 return self._element(self.place(base), [self.value(each) for each in indexes])
         assert isinstance(reference, Own) and self.own
         return self.own
@@ -101,6 +105,8 @@ class Places:
             self.write(reference.base, [self._inserted(whole, type, reference.lowest_bit, reference, values[0])])
         elif isinstance(reference, Index) and isinstance(reference.base.type, Scalar):
             self.read(reference)
+            # The string may be an overlay of what has a model.
+            self.write(reference.base, [UNMODELLED])
         elif isinstance(reference, Var) and (packed := self.state.slots.packed.get(reference.variable)):
             type = self.state.packed_types[packed.slot]
             whole = self.memory.get(packed.slot, type)
@@ -224,6 +230,14 @@ class Places:
                     if each.limits and term is not UNMODELLED:
                         term = limited(term_for(each.limits[0], each.type), term, term_for(each.limits[1], each.type))
                     self._store_if(guard, each.slot, each.type, term)
+
+
+def _may_change_variables(indexes: Iterable[Expression]) -> bool:
+    """The order in which the indexes are worked out would then show, and the language does not fix it."""
+    calls = [part for index in indexes for part in parts(index) if isinstance(part, Invoke)]
+    if any(call.outputs or any(each.role is Role.IN_OUT for each, _ in call.inputs) for call in calls):
+        return True
+    return any(each.role is Role.STATIC for each in Writes([tuple(map(Perform, calls))]).variables)
 
 
 def _overlay(beneath: Place, type: Type, span: Span) -> Place:

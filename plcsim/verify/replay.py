@@ -20,12 +20,15 @@ from plcsim.sim.simulator import Simulator
 from plcsim.verify import formulas as f
 from plcsim.verify.memory import Undecidable
 from plcsim.verify.runs import Run
-from plcsim.verify.state import State
+from plcsim.verify.scalars import term_for
+from plcsim.verify.state import State, fits
 from plcsim.verify.system import variables_behind
-from plcsim.verify.terms import Term, constant
+from plcsim.verify.terms import FALSE, Term, constant
 
 _SCANS_BETWEEN_CHECKS = 50_000
 _SECONDS_TO_TRIM = 2
+_Wish = tuple[Value, bool, int | None]
+"""The `offered`, `keeps` and `mask` of a `Setting`."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,7 @@ class _Wanted:
     def __init__(self, state: State, split: Mapping[Term, Term], run: Run) -> None:
         self._state, self._split = state, split
         given = {*run[0].inputs, *(word for word, bits in split.items() if run[0].inputs.keys() & set(bits.arguments))}
-        behind = {tag: variables_behind([each.value], {}) for tag, each in state.settings.items()}
+        behind = {tag: variables_behind([each.offered, each.keeps], {}) for tag, each in state.settings.items()}
         self._inputs = {tag: inputs for tag, inputs in behind.items() if given.intersection(inputs)}
         self.is_overwritten = any(
             state.inputs[each].is_overwritten or tag.root in state.slots.packed
@@ -136,12 +139,13 @@ class _Wanted:
             for each in inputs
         )
 
-    def in_step(self, values: Mapping[Term, Value]) -> dict[Tag, tuple[Value, int | None]]:
+    def in_step(self, values: Mapping[Term, Value]) -> dict[Tag, _Wish]:
         wanted = {}
         for tag, inputs in self._inputs.items():
             setting = self._state.settings[tag]
             given = {each: self._value_of(each, values) for each in inputs}
-            wanted[tag] = f.substituted([setting.value], given)[setting.value].data, setting.mask
+            new = f.substituted([setting.offered, setting.keeps], given)
+            wanted[tag] = new[setting.offered].data, new[setting.keeps].data, setting.mask
         return wanted
 
     def _value_of(self, input: Term, values: Mapping[Term, Value]) -> Term:
@@ -157,10 +161,12 @@ def far_ahead(plc: Simulator, end: int) -> int:
     return min(max(plc.next_activity or end, plc.now + _SCANS_BETWEEN_CHECKS * plc.cycle), end) - plc.now
 
 
-def _differing(plc: Simulator, wanted: Mapping[Tag, tuple[Value, int | None]]) -> Iterator[tuple[Tag, Value]]:
+def _differing(plc: Simulator, wanted: Mapping[Tag, _Wish]) -> Iterator[tuple[Tag, Value]]:
     """One by one, as a write to a tag may change another that overlaps it."""
-    for tag, (value, mask) in wanted.items():
+    for tag, (value, keeps, mask) in wanted.items():
         held = plc.machine.get(tag)
+        if keeps and fits(tag, term_for(held, tag.type)) is FALSE:
+            continue
         if mask is not None:
             value = from_bits(value & mask | to_bits(held, tag.type) & ~mask, tag.type)
         if repr(value) != repr(held):

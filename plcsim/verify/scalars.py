@@ -1,5 +1,6 @@
 """The IR's operators, conversions and functions on terms. `ir.arithmetic` says what they have to compute."""
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 
@@ -96,7 +97,8 @@ def converted(term: Term, source: Scalar, target: Scalar) -> Term | None:
         return term
     if term is UNMODELLED or target.kind is Kind.STRING or target is DTL:
         return None
-    if term.is_constant:
+    # All NaNs are one term, whatever their bits.
+    if term.is_constant and not (source is REAL and target is DWORD and math.isnan(term.data)):
         return term_for(arithmetic.convert(term.data, source, target), target)
     if {source, target} == {REAL, DWORD} or source.kind is target.kind is Kind.CHAR:
         return None

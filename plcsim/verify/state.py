@@ -1,26 +1,27 @@
 """The memory before a scan, as variables: what is left from the scan before, and what the outside has set."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from math import gcd
 
 from plcsim.ir.nodes import Op
 from plcsim.ir.program import Program
-from plcsim.ir.source import Span
+from plcsim.ir.source import Span, printable
 from plcsim.ir.tags import Tag
 from plcsim.ir.types import BOOL, DATE, TIME, TOD, Kind, Scalar, Value
-from plcsim.ir.variables import Type, Variable
+from plcsim.ir.variables import Role, Type, Variable
 from plcsim.sim.carry import restart
 from plcsim.sim.machine import Machine
 from plcsim.sim.slots import size_of
 from plcsim.sim.timers import AT_REST, CALLED_AS, INPUTS
 from plcsim.verify import formulas as f
-from plcsim.verify.freedom import free_tags
-from plcsim.verify.memory import TICKS, Memory, at_place
+from plcsim.verify.freedom import free_tags, written_at_start_up
+from plcsim.verify.memory import TICKS, Memory, Undecidable, at_place
 from plcsim.verify.ranges import Range
 from plcsim.verify.scalars import bits_of, compared, from_bits, range_for, sort_of, term_for
 from plcsim.verify.system import Input, Latch
-from plcsim.verify.terms import FALSE, ONE, REALS, UNMODELLED, ZERO, Sort, Term, constant, variable
+from plcsim.verify.terms import FALSE, ONE, REALS, TRUE, UNMODELLED, ZERO, Sort, Term, constant, variable
 from plcsim.verify.timers import Timers, relative_to_start
 
 _WRITABLE = {DATE: Range(0, 65_378), TOD: Range(0, 86_399_999)}
@@ -31,15 +32,20 @@ class Setting:
     """What the outside gives a tag."""
 
     value: Term
+    offered: Term
+    """The same, unless the outside `keeps` a value that it could not give, by not writing."""
+    keeps: Term = FALSE
     mask: int | None = None
     """For a tag that overlaps another, the value is its bits, and these are the ones that the logic leaves alone."""
 
 
 class State:
-    def __init__(self, program: Program, cycle: int) -> None:
-        machine, free = Machine(program), free_tags(program)
+    def __init__(self, program: Program, cycle: int, spared: Container[Tag] = (), strays: Container[Tag] = ()) -> None:
+        """`spared` and `strays` are what `spared_tags` and `stray_tags` gave in an earlier try."""
+        machine, free = Machine(program), free_tags(program, spared)
         restart(machine, 0, cold=True)
-        self.slots, self.cycle, self._machine, self._free = machine.slots, cycle, machine, free
+        self.slots, self.cycle, self._machine, self.free = machine.slots, cycle, machine, free
+        self._strays = strays
         self.memory = Memory(self._first_value)
         self.timers = Timers(self.memory, cycle)
         self.inputs: dict[Term, Input] = {}
@@ -107,8 +113,27 @@ class State:
 
     def steady_tags(self) -> dict[Tag, Value]:
         """Those that only the outside writes, with their start values."""
-        tags = (tag for tag, is_overwritten in self._free.items() if not is_overwritten)
+        tags = (tag for tag, is_overwritten in self.free.items() if not is_overwritten)
         return {tag: self._machine.get(tag) for tag in tags if tag.root not in self.slots.packed}
+
+    def spared_tags(self) -> set[Tag]:
+        """To be asked after the scan: the elements of arrays that are held, though nothing has written them."""
+        program, of = self._machine.program, self.slots.of
+        held = (tag for tag in program.tags if tag not in self.free and not tag.variable.computed)
+        elements = (tag for tag in held if any(each.role is Role.ELEMENT for each in tag.path))
+        unwritten = [tag for tag in elements if not self.memory.may_be_written(of(tag.path))]
+        started = written_at_start_up(program) if unwritten else set()
+        return {tag for tag in unwritten if of(tag.path) not in started}
+
+    def stray_tags(self) -> set[Tag]:
+        """To be asked after the scan: the free tags that may be left with a value that the outside cannot give."""
+
+        def may_stray(tag: Tag, setting: Setting) -> bool:
+            after = self.memory.get(self.slots.of(tag.path), tag.type)
+            start = term_for(self._machine.get(tag), tag.type)
+            return any(each is not setting.value and fits(tag, each) is not TRUE for each in (start, after))
+
+        return {tag for tag, setting in self.settings.items() if setting.mask is None and may_stray(tag, setting)}
 
     def slots_of(self, latches: Container[Term]) -> set[int]:
         return {slot for slot, (term, _) in self._held.items() if term in latches}
@@ -121,8 +146,13 @@ class State:
         if slot not in self._tags:
             return self._latch(slot, type)
         tag = self._tags[slot][0]
-        self.settings[tag] = Setting(self._set_from_outside(tag))
-        return self.settings[tag].value
+        value = offered = self._set_from_outside(tag)
+        keeps = FALSE
+        if tag in self._strays:
+            left, keeps = self._latch(slot, type), self._input(tag, Sort.BOOL, range_for(BOOL), True)
+            value = f.either(f.every(keeps, f.negated(fits(tag, left))), left, offered)
+        self.settings[tag] = Setting(value, offered, keeps)
+        return value
 
     def _latch(self, slot: int, type: Scalar) -> Term:
         range = Range(0, -(-type.highest // self.cycle)) if type is TICKS else range_for(type)
@@ -133,7 +163,7 @@ class State:
         if sort is Sort.WHOLE and range.low == range.high:
             return constant(range.low)
         term = variable(tag.name, sort, range)
-        self.inputs[term] = Input(start, is_parameter=bool(tag.limits), is_overwritten=self._free[tag])
+        self.inputs[term] = Input(start, is_parameter=bool(tag.limits), is_overwritten=self.free[tag])
         return term
 
     def _set_from_outside(self, tag: Tag) -> Term:
@@ -153,27 +183,51 @@ class State:
 
     def _in_range(self, tag: Tag, value: Term) -> Term:
         if tag.limits:
-            lowest, highest = (term_for(bound, tag.type) for bound in tag.limits)
-            self.constraints += [compared(Op.AT_MOST, lowest, value), compared(Op.AT_MOST, value, highest)]
+            self.constraints.append(fits(tag, value))
         return value
 
     def _overlapping(self, slot: int, type: Scalar) -> Term:
         """A bit is free if a free tag has it, unless that is so only because another name for it is written."""
         tags, bits = self._tags[slot], bits_of(self._latch(slot, type), type.bits)
         shifts = {tag: self.slots.packed[tag.root].shift for tag in tags}
-        held = sum({1 << shifts[tag] + at for tag in tags if tag not in self._free for at in range(tag.type.bits)})
-        masks = {tag: tag.type.mask & ~(0 if tag.limits else held >> shifts[tag]) for tag in tags if tag in self._free}
+        held = sum({1 << shifts[tag] + at for tag in tags if tag not in self.free for at in range(tag.type.bits)})
+        masks = {tag: tag.type.mask & ~(0 if tag.limits else held >> shifts[tag]) for tag in tags if tag in self.free}
         owners = {shifts[tag] + at: tag for tag, mask in masks.items() for at in range(tag.type.bits) if mask >> at & 1}
+        spans = {tag: slice(shifts[tag], shifts[tag] + tag.type.bits) for tag in masks}
+        left = list(bits)
         for at, tag in owners.items():
             bits[at] = self._input(tag, Sort.BOOL, range_for(BOOL), bool(self._start[slot] >> at & 1))
+        offered, keeps = list(bits), dict[Tag, Term]()
+        for tag in (tag for tag in _narrow_parameters(tags) if sort_of(tag.type) not in REALS):
+            span, keeps[tag] = spans[tag], self._input(tag, Sort.BOOL, range_for(BOOL), True)
+            self._in_range(tag, from_bits(bits[span], tag.type))
+            is_kept = f.every(keeps[tag], f.negated(fits(tag, from_bits(left[span], tag.type))))
+            bits[span] = [f.either(is_kept, *pair) for pair in zip(left[span], bits[span], strict=True)]
         for tag, mask in masks.items():
-            own = bits[shifts[tag] : shifts[tag] + tag.type.bits]
-            if sort_of(tag.type) in (Sort.BOOL, Sort.WHOLE):
-                self._in_range(tag, from_bits(own, tag.type))
-            self.settings[tag] = Setting(
-                f.spelt([bit if mask >> at & 1 else FALSE for at, bit in enumerate(own)], False), mask
-            )
+            value, given = (_masked(each[spans[tag]], mask) for each in (bits, offered))
+            self.settings[tag] = Setting(value, given, keeps.get(tag, FALSE), mask)
         return from_bits(bits, type)
+
+
+def fits(tag: Tag, value: Term) -> Term:
+    """Whether the outside could give the tag this value."""
+    if not (limits := tag.limits or _WRITABLE.get(tag.type)):
+        return TRUE
+    lowest, highest = (term_for(bound, tag.type) for bound in limits[:2])
+    return f.every(compared(Op.AT_MOST, lowest, value), compared(Op.AT_MOST, value, highest))
+
+
+def _masked(bits: Sequence[Term], mask: int) -> Term:
+    return f.spelt([bit if mask >> at & 1 else FALSE for at, bit in enumerate(bits)], False)
+
+
+def _narrow_parameters(tags: Iterable[Tag]) -> list[Tag]:
+    """Those with less than their type's range. Of two that overlap, clamping one could move the other out of it."""
+    found = [tag for tag in tags if tag.limits and tag.limits != (tag.type.lowest, tag.type.highest)]
+    for one, other in combinations(found, 2):
+        if one.address and other.address and one.address.overlaps(other.address):
+            raise Undecidable(printable(f"cannot model the parameters '{one.name}' and '{other.name}', which overlap"))
+    return found
 
 
 def _known_to_fit(after: Term, latch: Term) -> Term:

@@ -56,7 +56,6 @@ class Verifier:
     def __init__(self, program: Program, cycle: int, with_plant: bool, limits: Limits, progress: Progress) -> None:
         self.program = program if with_plant else program.without_plant()
         self._cycle, self._limits, self._progress = cycle, limits, progress
-        self.free = free_tags(self.program)
         self._model: Model | None = None
         self._doubt = ""
         """Why nothing can be proved."""
@@ -73,6 +72,7 @@ class Verifier:
                 self._doubt = str(doubt)
             if self._model and self.program.assumptions:
                 self._vacuity = list(self._flaws_of_assumptions(self._model))
+        self.free = self._model.state.free if self._model else free_tags(self.program)
 
     def result(self, claim: Property) -> Result:
         deadline = Deadline(f'"{claim.name}"', self._limits, self._progress)
@@ -126,7 +126,7 @@ class Verifier:
                 return
             which = variable("loop", Sort.WHOLE, Range(0, len(loops)))
             overruns = (f.every(f.has_value(which, at), model.overruns[loop]) for at, loop in enumerate(loops))
-            question = model.asking(f.some(*overruns))
+            question = model.overrunning(f.some(*overruns))
             try:
                 run = _answer(replace(question, inputs={**question.inputs, which: Input(0)}), deadline)
             except Undecidable as doubt:
