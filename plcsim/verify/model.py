@@ -32,6 +32,7 @@ class Model:
             ):
                 break
             spared, strays = spared | more_spared, strays | more_strays
+        state.timers.check_copies()
         self._system = System(state.latches(), state.inputs, FALSE, f.every(*state.constraints, self.assumed))
 
     def _run(self, program: Program, scan: Scan) -> None:

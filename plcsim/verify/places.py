@@ -14,7 +14,7 @@ from plcsim.sim.images import Leaf, leaves_of
 from plcsim.sim.slots import offsets_in, size_of
 from plcsim.verify import formulas as f
 from plcsim.verify.freedom import Writes
-from plcsim.verify.memory import Undecidable, at_place, cell_types
+from plcsim.verify.memory import TICKS, Undecidable, at_place, cell_types
 from plcsim.verify.scalars import bits_of, from_bits, limited, sort_of, term_for
 from plcsim.verify.state import State
 from plcsim.verify.terms import FALSE, TRUE, UNMODELLED, Sort, Term
@@ -126,6 +126,8 @@ class Places:
         if place.image is not None:
             self._store_overlay(place, values, span)
             return
+        if TICKS in cell_types(place.type):
+            self.state.timers.copied_at = span
         for (guard, first), (offset, type) in product(place.ways, enumerate(cell_types(place.type))):
             if type:
                 self._store_if(guard if len(place.ways) > 1 else TRUE, first + offset, type, values[offset])

@@ -3,12 +3,13 @@
 In place of its start a timer has the time that it was started for, and in place of its end the scans that are left.
 """
 
+from plcsim.ir.source import Span
 from plcsim.ir.standard import STANDARD_BLOCKS
 from plcsim.ir.types import BOOL, Value
 from plcsim.sim.timers import ARMED, AT_REST, CALLED_AS, END, INPUTS, REST, START, WAS_IN
 from plcsim.sim.timers import Memory as Values
 from plcsim.verify import formulas as f
-from plcsim.verify.memory import Memory, cell_types
+from plcsim.verify.memory import Memory, Undecidable, at_place, cell_types
 from plcsim.verify.scalars import term_for
 from plcsim.verify.terms import FALSE, ZERO, Form, Term, constant
 
@@ -30,6 +31,7 @@ class Timers:
         self.scans: dict[Term, Term] = {}
         """For a time, the number of scans that it takes."""
         self.is_retentive: dict[int, bool] = {}
+        self.copied_at: Span | None = None
 
     def scans_for(self, time: Term) -> Term:
         """None for a time below zero. Division is slow in a solver, so it is kept to where the time comes from."""
@@ -42,6 +44,11 @@ class Timers:
             else:
                 self.scans[time] = f.greatest(f.floored(f.plus(time, constant(self._cycle - 1)), self._cycle), ZERO)
         return self.scans[time]
+
+    def check_copies(self) -> None:
+        """To be called after the scan. A copy could make a TONR go on from the time of another kind of timer."""
+        if self.copied_at and len(set(self.is_retentive.values())) > 1:
+            raise Undecidable(at_place(self.copied_at, "cannot model copying a timer among TONRs and other kinds"))
 
     def output(self, at: int, kind: str) -> Term:
         runs, was_in = self._runs(at), self._get(at, WAS_IN)

@@ -5,7 +5,11 @@ from support import scl
 
 import plcsim
 from plcsim.verify.limits import Limits
+from plcsim.verify.memory import Undecidable
+from plcsim.verify.model import Model
+from plcsim.verify.terms import FALSE
 from plcsim.verify.verifier import Verifier
+from plcsim.verify.zones.search import Search
 
 RECIPES = "all : Array[0..1] of Recipe; one : Recipe; k : Int; seen : Recipe;"
 RECIPE = """TYPE Recipe STRUCT count : Int(1..5); fixed : Int(3..3); share : Real(0.5..1.0); lasts : Time(T#1s..T#2s);
@@ -156,3 +160,16 @@ def test_nested_indexes_that_change_variables_have_no_model(call, function):
 )
 def test_the_free_tags_are_those_of_which_some_bit_is_free(declared, code, free):
     assert [tag.name for tag in verifier_for(scl(declared, code))[1].free] == free
+
+
+@pytest.mark.parametrize(("kind", "verdict"), [("TON(", "unknown"), ("TONR(R := FALSE, ", "violated")])
+def test_a_timer_that_is_copied_to_a_tonr_has_to_be_one(kind, verdict):
+    code = f"t.{kind}IN := a, PT := T#13ms); IF b THEN u := t; END_IF; u.TONR(IN := c, R := FALSE, PT := T#55ms);"
+    assert verdict_on(scl("a, b, c : Bool; t, u : IEC_TIMER;", code, 'PROPERTY "it" NEVER u.ET = T#13ms;')) == verdict
+
+
+def test_zones_leave_a_system_with_many_numbers_to_the_other_searches():
+    program = plcsim.loads(scl("a : Array[0..200] of Int; k, j, x : Int;", "a[k] := j; x := a[j];"))
+    system = Model(program, 10, {}, lambda: None).asking(FALSE)
+    with pytest.raises(Undecidable):
+        Search(system, None, 1024, lambda: None)

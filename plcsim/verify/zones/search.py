@@ -30,7 +30,7 @@ class Search:
     """
 
     def __init__(self, system: System, patience: int | None, megabytes: int, check: Callable[[], None]) -> None:
-        self._steps, self._patience = Steps(system, check), patience
+        self._steps, self._patience, self._check = Steps(system, check), patience, check
         self._kept: dict[object, list[_State]] = {}
         self._growths = Counter[object]()
         numbers = self._steps.numbers
@@ -73,12 +73,14 @@ class Search:
                 raise Undecidable("the states need more memory than the limit")
             yield kept[-1]
 
-    def _by_running_timers(self, zone: Zone) -> list[Zone]:
+    def _by_running_timers(self, zone: Zone, at: int = 0) -> Iterator[Zone]:
         """A timer at rest has nothing to do with one that runs, and merging the two would lose what is known of it."""
-        zones = [zone]
-        for index in self._timers:
-            zones = [half for each in zones for side in _sides(index) if (half := each.within(side))]
-        return zones
+        if at == len(self._timers):
+            self._check()
+            yield zone
+            return
+        for half in filter(None, map(zone.within, _sides(self._timers[at]))):
+            yield from self._by_running_timers(half, at + 1)
 
     def _widest(self, running: tuple[bool, ...]) -> Zone:
         sides = [_sides(index)[runs] for index, runs in zip(self._timers, running, strict=True)]
@@ -103,6 +105,7 @@ class Search:
         return f.either(self._steps.flags[depth], with_flag, without)
 
     def _inside(self, zone: Zone) -> Term:
+        self._check()
         numbers, most = [ZERO, *self._steps.numbers], zone.most
         return f.every(
             *(

@@ -181,6 +181,7 @@ class Steps:
                 yield from self._arrivals(source, way)
 
     def _arrivals(self, source: Arrival, way: _Way) -> Iterator[Arrival]:
+        self._check()
         after = [way.values[root] for root in self._roots[2:]]
         flags, sums = tuple(after[: len(self.flags)]), after[len(self.flags) :]
         for index in {index for each in sums if list(each.factors.values()) not in ([], [1]) for index in each.factors}:

@@ -3,6 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from plcsim.verify.memory import Undecidable
+
+_MOST_NUMBERS = 128
+"""Work on a zone grows with the cube of that, and cannot be interrupted."""
+
 Bound = tuple[int, int, int]
 """Says that the first number less the second is at most the third."""
 
@@ -47,6 +52,8 @@ class Zone:
         return -self.most[0][index], self.most[index][0]
 
     def with_number(self, low: int, high: int) -> "Zone":
+        if len(self.most) > _MOST_NUMBERS:
+            raise Undecidable("")
         rows = [[*row, row[0] - low] for row in self.most]
         return Zone([*rows, [*(high + each for each in self.most[0]), 0]])
 
