@@ -11,6 +11,7 @@ from plcsim.ir.times import format_time
 from plcsim.verify.limits import Limits, Progress
 from plcsim.verify.memory import Undecidable
 from plcsim.verify.solver import Solver
+from plcsim.verify.terms import megabytes_of_terms
 
 Answer = TypeVar("Answer")
 
@@ -34,6 +35,8 @@ class Deadline:
         """In the main thread, as is `tell`."""
         if self.seconds * 1000 > self.limits.milliseconds:
             raise Undecidable(f"the time limit of {format_time(self.limits.milliseconds)} was reached{self._how_far}")
+        if megabytes_of_terms() > self.limits.megabytes:
+            raise Undecidable(f"the formulas need over {self.limits.megabytes:,} MB of memory")
         self.tell()
 
     def tell(self) -> None:

@@ -101,7 +101,13 @@ _MEANINGS: dict[Form, Callable[..., Value]] = {
     Form.MODULO: lambda _, left, right: arithmetic.modulo(left, right),
 }
 
+_BYTES_OF_A_TERM = 512
 _made: WeakValueDictionary[tuple[object, ...], Term] = WeakValueDictionary()
+
+
+def megabytes_of_terms() -> int:
+    """Roughly."""
+    return len(_made) * _BYTES_OF_A_TERM >> 20
 
 
 def meaning(form: Form, sort: Sort, data: Any) -> Callable[..., Value]:

@@ -173,3 +173,10 @@ def test_zones_leave_a_system_with_many_numbers_to_the_other_searches():
     system = Model(program, 10, {}, lambda: None).asking(FALSE)
     with pytest.raises(Undecidable):
         Search(system, None, 1024, lambda: None)
+
+
+def test_modelling_stops_at_the_limit_of_memory():
+    code = "FOR i := 1 TO 200 DO a[k] := a[i] + 1; END_FOR;"
+    program = plcsim.loads(scl("a : Array[0..200] of Int; i, k : Int;", code, 'PROPERTY "it" NEVER a[3] = 5;'))
+    verifier = Verifier(program, 10, False, Limits(megabytes=2), lambda line: None)
+    assert verifier.result(program.properties[0]).reason == "the formulas need over 2 MB of memory"
