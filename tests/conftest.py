@@ -1,4 +1,5 @@
 import pytest
+from browser import chromium
 
 
 def pytest_addoption(parser):
@@ -12,3 +13,16 @@ def pytest_addoption(parser):
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PLCSIM_TRACEBACK", "1")
+
+
+# Playwright keeps an event loop running, which the dashboard's tests cannot share.
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as opened:
+        yield opened
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context() as context:
+        yield context.new_page()

@@ -108,7 +108,11 @@ def test_the_plant_drives_its_inputs_only_when_asked():
     [
         (ENDLESS, ["--timeout", "500ms"], "the time limit of 500ms was reached"),
         (scl("r, s : Real;", "s := SIN(r);") + 'PROPERTY "it" NEVER s > 2.0;', [], "model: 'SIN(r)' (x.fsm:6)"),
-        (scl("a : Bool;", "WHILE a DO ; END_WHILE;") + 'PROPERTY "it" NEVER a AND NOT a;', [], "passes of loops (x.fsm:6)"),
+        (
+            scl("a : Bool;", "WHILE a DO ; END_WHILE;") + 'PROPERTY "it" NEVER a AND NOT a;',
+            [],
+            "passes of loops (x.fsm:6)",
+        ),
     ],
     ids=["time", "no model", "loop"],
 )

@@ -1,0 +1,1 @@
+"""Blocks and traces as SVG, one module for each kind of picture."""

@@ -1,0 +1,18 @@
+"""Which picture a block gets."""
+
+from collections.abc import Callable
+
+from plcsim.export.drawings.drawing import Drawing
+from plcsim.ir.program import Block, Program
+from plcsim.ir.structure import Shape
+
+_BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {}
+
+
+def drawn_blocks(program: Program) -> list[Block]:
+    return [block for block in program.blocks if block.diagram and type(block.diagram.shape) in _BY_SHAPE]
+
+
+def draw(block: Block) -> Drawing:
+    assert block.diagram
+    return _BY_SHAPE[type(block.diagram.shape)](block)
