@@ -24,6 +24,10 @@ class WatchdogError(PlcsimError):
     """A scan or the start-up did not end. Its text names the line. No scan runs until a restart or a reload."""
 
 
+class PlantError(PlcsimError):
+    """A fault in the Python plant of `run --plant`. Its text names the line. The run cannot go on."""
+
+
 class PlcError(PlcsimError):
     """A PLC could not be reached, or refused. Its text names the likely cause and the fix."""
 

@@ -22,7 +22,7 @@ def text_of(name):
 
 
 def blocks_of(name):
-    return re.findall(r"^```(scl|csv|console|pycon)\n(.*?)^```", text_of(name), re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```(scl|csv|python|console|pycon)\n(.*?)^```", text_of(name), re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks_of(name)])

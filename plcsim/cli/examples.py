@@ -58,6 +58,15 @@ def files_or_examples(sources: Iterable[str]) -> list[str]:
     return paths
 
 
+def file_or_shipped(file: Path, sources: Iterable[str]) -> Path:
+    """A shipped example that is run by its name brings its own files along."""
+    for example in filter(None, map(_example_for, sources)):
+        if not os.path.lexists(file) and (shipped := example.folder / file) in example.files:
+            click.echo(f"note: {file} is not here, so this is that example's own", err=True)
+            return shipped
+    return file
+
+
 def example_notes(sources: Iterable[str]) -> list[str]:
     return [_note(source) for source in sources if _example_for(source)]
 

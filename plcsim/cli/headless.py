@@ -12,7 +12,7 @@ from plcsim.cli.columns import columns
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.messages import note
 from plcsim.cli.violations import report_of
-from plcsim.errors import WatchdogError, counted
+from plcsim.errors import PlantError, WatchdogError, counted
 from plcsim.ir.source import printable
 from plcsim.ir.tags import Tag
 from plcsim.ir.times import format_clock, format_time
@@ -158,7 +158,7 @@ def run_headless(
                 break
             if log or not shares_terminal:
                 bar.show(plc.now)
-    except WatchdogError as error:
+    except (WatchdogError, PlantError) as error:
         fault = error
         tell_what_happened()
     finally:

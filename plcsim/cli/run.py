@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from plcsim.cli.examples import example_notes, files_or_examples
+from plcsim.cli.examples import example_notes, file_or_shipped, files_or_examples
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.options import OrderedCommand, SpeedType, TimeType, in_order_given
 from plcsim.cli.watching import is_interactive, open_trace, show, tags_named
@@ -46,7 +46,8 @@ Examples:
 @click.option("--headless", is_flag=True, help="Print a log, with no dashboard.")
 @click.option("--quiet", "-q", is_flag=True, help="Headless, and print the summary without the log.")
 @click.option("--block", metavar="NAME", help="Run this FUNCTION_BLOCK or FUNCTION alone.")
-@click.option("--no-plant", is_flag=True, help="Leave the PLANT out.")
+@click.option("--plant", metavar="FILE.py[:FUNCTION]", help="Run this Python as a plant. Default function: plant.")
+@click.option("--no-plant", is_flag=True, help="Leave the PLANT block out.")
 @click.option("--no-skip", is_flag=True, help="Execute idle scans too. The result is the same.")
 def run(
     sources: tuple[str, ...],
@@ -60,6 +61,7 @@ def run(
     headless: bool,
     quiet: bool,
     block: str | None,
+    plant: str | None,
     no_plant: bool,
     no_skip: bool,
 ) -> None:
@@ -80,7 +82,14 @@ def run(
     paths = files_or_examples(sources)
     compilation = compile_files(paths, block)
     show_diagnostics(compilation.warnings)
-    plc = Simulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
+    if plant is None:
+        plc = Simulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
+    else:
+        from plcsim.sim.python_plant import PlantSimulator, file_and_function
+
+        file, function = file_and_function(plant)
+        plc = PlantSimulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
+        plc.start_plant(file_or_shipped(file, sources), function, keep_off_stdout=trace == "-")
     write_times, last_row = _schedule(plc, in_order_given(settings=settings, stimuli=stimuli))
     chosen = tags_named(plc.program, watched)
     traced = chosen or outputs_of(plc.program)

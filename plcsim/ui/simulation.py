@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from plcsim.compiler.pipeline import Compilation
-from plcsim.errors import PlcsimError, WatchdogError
+from plcsim.errors import PlantError, PlcsimError, WatchdogError
 from plcsim.ir.properties import Property
 from plcsim.ir.source import printable
 from plcsim.ir.tags import Tag
@@ -49,8 +49,8 @@ class Simulation(Session):
         self.pacer = Pacer(plc, speed, clock)
         self.failure: PlcsimError | None = None
         """Why the source as it was last saved is not the one that runs."""
-        self.fault: WatchdogError | None = None
-        """Why the CPU is stopped."""
+        self.fault: WatchdogError | PlantError | None = None
+        """Why the CPU is stopped, or the run has ended."""
         self._ran_before_the_fault = False
         self._flush_trace = flush_trace
         self._until = until
@@ -66,6 +66,11 @@ class Simulation(Session):
     @property
     def last_scan(self) -> int:
         return self._plc.now - self._plc.now % self.cycle
+
+    @property
+    def has_ended(self) -> bool:
+        """A plant's process that has failed cannot be started again."""
+        return isinstance(self.fault, PlantError)
 
     @property
     def is_searching(self) -> bool:
@@ -213,6 +218,9 @@ class Simulation(Session):
             yield
         except WatchdogError as error:
             self._stop(error)
+        except PlantError as error:
+            self.fault, self.paused, self._search_ends = error, True, None
+            self.log("the plant has failed", "problem", str(error).partition("\n")[0])
         except _Pause:
             pass
 
@@ -229,7 +237,7 @@ class Simulation(Session):
         self.log("the CPU has stopped", "problem", str(fault).partition("\n")[0])
 
     def _leave_stop(self) -> None:
-        if self.fault:
+        if self.fault and not self.has_ended:
             self.fault, self.paused = None, not self._ran_before_the_fault
             self.pacer.set_speed(self.pacer.speed)
 
