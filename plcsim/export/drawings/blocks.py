@@ -3,10 +3,14 @@
 from collections.abc import Callable
 
 from plcsim.export.drawings.drawing import Drawing
+from plcsim.export.drawings.ladder import draw_ladder
 from plcsim.ir.program import Block, Program
+from plcsim.ir.shapes.ladder import Ladder
 from plcsim.ir.structure import Shape
 
-_BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {}
+_BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {
+    Ladder: draw_ladder,
+}
 
 
 def drawn_blocks(program: Program) -> list[Block]:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from plcsim.ir.nodes import Reference
+from plcsim.ir.nodes import Reference, scalar_of
 from plcsim.ir.source import Span
 from plcsim.ir.structure import Shape
+from plcsim.ir.times import format_time
+from plcsim.ir.types import TIME
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,14 @@ class Box:
     reading: tuple[Reference, Reference] | None
     """A timer's ET and PT, or a counter's CV and PV, if they are tags."""
     span: Span
+
+    @property
+    def reads_time(self) -> bool:
+        return self.reading is not None and scalar_of(self.reading[0]) is TIME
+
+    def say(self, now: int, preset: int) -> str:
+        """Its reading, such as `1s of 3s`."""
+        return " of ".join(map(format_time if self.reads_time else str, (now, preset)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,7 @@ from functools import partial
 
 from rich.text import Text
 
-from plcsim.ir.nodes import scalar_of
 from plcsim.ir.shapes.ladder import Action, Box, Coil, Contact, Ladder, Point, Rung, elements, power_flow, record_of
-from plcsim.ir.times import format_time
-from plcsim.ir.types import TIME
 from plcsim.ui.colours import ACCENT, FAINT, GOOD, WARNING
 from plcsim.ui.figures.figure import Live, Row, Setting, legible
 from plcsim.ui.figures.ladder_layout import WIRE_ROW, Slice, Wire, heading_of, lay_out, lines_in
@@ -122,11 +119,8 @@ class _RungPicture:
         now, preset = self._live.read(box.reading)
         if now is None or preset is None:
             return Text("unknown", FAINT)
-        if scalar_of(box.reading[0]) is TIME:
-            is_moving = now < preset and not self._live.is_paused
-            text = f"{format_time(legible(now, preset) if is_moving else now)} of {format_time(preset)}"
-        else:
-            text = f"{now} of {preset}"
+        is_moving = box.reads_time and now < preset and not self._live.is_paused
+        text = box.say(legible(now, preset) if is_moving else now, preset)
         return Text(f"{text}{STALE_MARK}", WARNING) if self._live.is_stale else Text(text, ACCENT if now else FAINT)
 
 
