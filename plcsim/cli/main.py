@@ -11,6 +11,7 @@ from plcsim import __version__
 from plcsim.cli.check import check
 from plcsim.cli.doctor import doctor
 from plcsim.cli.download import download
+from plcsim.cli.draw import draw
 from plcsim.cli.export import export
 from plcsim.cli.get import get
 from plcsim.cli.info import info
@@ -40,6 +41,7 @@ Examples:
   plcsim run junction --until 1h --trace lamps.vcd --headless
   plcsim verify junction         prove its properties, or see how they fail
   plcsim info junction           see its memory map and which CPUs it fits
+  plcsim draw junction -o pictures
   plcsim export junction --to scl -o tia
   plcsim doctor junction --plc 192.168.0.1
   plcsim set junction --plc 192.168.0.1 Times.GoA=8s
@@ -92,6 +94,7 @@ class _Commands(click.Group):
         verify,
         new,
         info,
+        draw,
         export,
         serve,
         runtime,

@@ -23,6 +23,9 @@ class Node:
     """None where that follows from the shape."""
     delays: tuple[Delay, ...]
     span: Span
+    is_initial: bool = False
+    effects: tuple[tuple[str, str], ...] = ()
+    """What it does, as keywords with their texts. A shape has this, and `is_initial`, in its own terms."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Link:
     target: str
     label: str
     span: Span
+    action: str = ""
+    """The statements that run when it is taken, on one line."""
+    delay: Delay | None = None
+    """The one of its source's delays that it waits for."""
 
 
 @dataclass(frozen=True)

@@ -175,17 +175,19 @@ class _Lowering:
 
     def _diagram(self) -> Diagram:
         memory, states = self.memory, self.machine.states
-        nodes = []
-        for state, active in zip(states, memory.active, strict=True):
-            delays = (
+        nodes, links = [], [self._link(None, transition, None) for transition in self.machine.any_transitions]
+        for index, (state, active) in enumerate(zip(states, memory.active, strict=True)):
+            delays = tuple(
                 Delay(time.span.text, timer, getattr(time, "value", None))
                 for time, timer in zip(state.delays, memory.delays, strict=False)
             )
-            nodes.append(Node(state.name, active, tuple(delays), state.span))
-        links = (
-            Link(source.name if source else None, states[transition.target].name, transition.label, transition.span)
-            for source, transition in self.links
-        )
+            nodes.append(Node(state.name, active, delays, state.span, index == self.machine.initial, state.effects))
+            unused = iter(delays)
+            links += (self._link(state.name, each, next(unused) if each.after else None) for each in state.transitions)
         return Diagram(
             tuple(nodes), tuple(links), Token(memory.state, memory.moves, memory.last_link, memory.last_state)
         )
+
+    def _link(self, source: str | None, transition: Transition, delay: Delay | None) -> Link:
+        target = self.machine.states[transition.target].name
+        return Link(source, target, transition.label, transition.span, transition.action_text, delay)

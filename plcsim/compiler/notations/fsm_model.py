@@ -21,6 +21,7 @@ class Transition:
     after: Expression | None
     condition: Expression | None
     action: Body
+    action_text: str
     target: int
     label: str
     span: Span
@@ -34,11 +35,18 @@ class State:
     entered: Goal
     outputs: list[Reference] = field(default_factory=list)
     actions: dict[str, Body] = field(default_factory=lambda: {"ENTRY": (), "EXIT": (), "SCAN": ()})
+    texts: dict[str, list[str]] = field(default_factory=lambda: {"OUTPUT": [], "ENTRY": [], "SCAN": [], "EXIT": []})
+    """The outputs and the statements, as they are written."""
     transitions: list[Transition] = field(default_factory=list)
 
     @property
     def delays(self) -> list[Expression]:
         return [transition.after for transition in self.transitions if transition.after]
+
+    @property
+    def effects(self) -> tuple[tuple[str, str], ...]:
+        written = ((keyword, texts) for keyword, texts in self.texts.items() if texts)
+        return tuple((keyword, (", " if keyword == "OUTPUT" else " ").join(texts)) for keyword, texts in written)
 
 
 @dataclass
@@ -90,8 +98,10 @@ class _Reader:
             match rule_of(clause):
                 case "Outputs":
                     state.outputs += filter(None, map(self._output, clause.targets))
+                    state.texts["OUTPUT"] += self._texts(clause.targets)
                 case "StateAction":
                     state.actions[clause.moment.upper()] += body(self.scope, clause.action.body)
+                    state.texts[clause.moment.upper()] += self._texts(clause.action.body)
                 case _:
                     state.transitions += filter(None, [self.transition(clause)])
         return state
@@ -114,7 +124,11 @@ class _Reader:
         source = spelling(tree.parent.name) if rule_of(tree.parent) == "State" else "ANY"
         text = " ".join(filter(None, [source, label, "GOTO", self.state_type.labels[target]]))
         taken = goal(scope, "transitions", scope.span(tree), "transition never taken", text)
-        return Transition(after, guard, action, target, label, scope.span(tree), taken)
+        action_text = " ".join(self._texts(tree.action.body if tree.action else []))
+        return Transition(after, guard, action, action_text, target, label, scope.span(tree), taken)
+
+    def _texts(self, trees: list[Tree]) -> list[str]:
+        return [self.scope.span(tree).text for tree in trees]
 
     def _output(self, tree: Tree) -> Reference | None:
         target = writable(self.scope, place(self.scope, tree))

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from plcsim.export.drawings.drawing import Drawing
 from plcsim.export.drawings.ladder import draw_ladder
+from plcsim.export.drawings.states import draw_states
 from plcsim.ir.program import Block, Program
 from plcsim.ir.shapes.ladder import Ladder
 from plcsim.ir.structure import Shape
 
 _BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {
+    type(None): draw_states,
     Ladder: draw_ladder,
 }
 

@@ -1,0 +1,33 @@
+"""`plcsim draw`."""
+
+from pathlib import Path
+
+import click
+
+from plcsim.cli.examples import files_or_examples
+
+
+@click.command(short_help="Write a picture of each block, as SVG.")
+@click.argument("sources", nargs=-1, required=True, metavar="SRC...")
+@click.option(
+    "-o", "--output", "folder", required=True, metavar="DIR", type=click.Path(path_type=Path), help="Where to write."
+)
+def draw(sources: tuple[str, ...], folder: Path) -> None:
+    """Write an SVG into DIR for each state machine, ladder, circuit, net, PRALU algorithm and sequence.
+
+    No file is overwritten, unless an earlier `plcsim draw` wrote it and it has not been changed since.
+    """
+    from plcsim.cli.messages import note, show_diagnostics
+    from plcsim.compiler.pipeline import compile_files
+    from plcsim.errors import listing
+    from plcsim.export.drawings.files import RECORD, drawing_files, undrawn
+    from plcsim.export.folder import write_folder
+
+    compilation = compile_files(files_or_examples(sources))
+    show_diagnostics(compilation.warnings)
+    files = drawing_files(compilation.program)
+    write_folder(folder, files, RECORD)
+    for name in files:
+        click.echo(f"wrote {folder / name}")
+    if names := undrawn(compilation.program):
+        note(f"note: plain SCL has no picture, so there is none of {listing(names)}")
