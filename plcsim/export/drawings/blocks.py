@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 
+from plcsim.export.drawings.circuit import draw_circuit
 from plcsim.export.drawings.drawing import Drawing
 from plcsim.export.drawings.ladder import draw_ladder
 from plcsim.export.drawings.states import draw_states
 from plcsim.ir.program import Block, Program
+from plcsim.ir.shapes.circuit import Circuit
 from plcsim.ir.shapes.ladder import Ladder
 from plcsim.ir.structure import Shape
 
 _BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {
     type(None): draw_states,
+    Circuit: draw_circuit,
     Ladder: draw_ladder,
 }
 

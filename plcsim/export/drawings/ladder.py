@@ -18,6 +18,7 @@ from plcsim.export.drawings.svg import INK, PAPER, SMALL, TINT, add, add_text, m
 from plcsim.export.drawings.wiring_marks import (
     LINE_HEIGHT,
     NARROWEST,
+    OVERHANG,
     RAIL,
     THIN,
     WIDEST,
@@ -42,7 +43,7 @@ def draw_ladder(block: Block) -> Drawing:
         _RungPicture(number, rung, layout.rung(rung.series, WIDEST, width)) for number, rung in enumerate(rungs, 1)
     ]
     height = max(sum(picture.height for picture in pictures), 2 * _PADDING)
-    root, inside = sheet(f"Ladder {block.name}", width, height)
+    root, inside = sheet(block, "Ladder diagram", width, height)
     top, connectors = 0.0, defaultdict[Point, int](count(1).__next__)
     for picture in pictures:
         picture.add_to(inside, top, connectors)
@@ -60,7 +61,7 @@ class _RungPicture:
     def __init__(self, number: int, rung: Rung, piece: Piece) -> None:
         self._number, self._rung, self._piece = number, rung, piece
         self._indent = _PADDING + width_of(f"Rung {number}xx")
-        self._title = wrapped(rung.title, int((piece.width - self._indent - _PADDING) / width_of("x")))
+        self._title = wrapped(rung.title, int((piece.width - self._indent - _PADDING) / width_of("x")) - OVERHANG)
         self._band = max(len(self._title), 1) * LINE_HEIGHT + 6
         self.height = self._band + piece.above + piece.below + 2 * _PADDING
         self._symbols = {each: f"rung{number}-element{at}" for at, each in enumerate(elements(rung.series), 1)}

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import inf
 
 from plcsim.export.drawings.ladder_symbols import Symbol, symbol_of
-from plcsim.export.drawings.wiring_marks import Captions
+from plcsim.export.drawings.wiring_marks import Nameplates
 from plcsim.ir.shapes.ladder import Action, Branches, Coil, Element, Point, Series
 
 CONNECTOR_WIDTH, CONNECTOR_HALF_HEIGHT = 36, 9
 
 _LEAD = 8
 _BETWEEN_LINES = 4
+_MOST_STACKED = 8
 _CONNECTOR_ROOM = CONNECTOR_WIDTH + 2 * _LEAD
 
 
@@ -74,7 +76,7 @@ class Piece:
 
 class Layout:
     def __init__(self) -> None:
-        self._captions = Captions()
+        self._plates = Nameplates()
 
     def rung(self, series: Series, room: float, reach: float = 0) -> Piece:
         """No wider than `room`, if that can be. Its outputs are pushed right, to end at `reach`."""
@@ -83,7 +85,7 @@ class Layout:
         first_output = len(series)
         while first_output and isinstance(series[first_output - 1], Coil | Action):
             first_output -= 1
-        if len(series) - first_output > 1 and sum(piece.width for piece in pieces) > room:
+        if 1 < len(series) - first_output <= _MOST_STACKED and _width_of(pieces) > room:
             # Outputs pass their power on unchanged, and branches run from the top. So this means the same.
             fed_by = series[first_output - 1] if first_output else None
             pieces[first_output:] = [_in_parallel(pieces[first_output:], fed_by, series[-1], is_centred=True)]
@@ -106,7 +108,7 @@ class Layout:
         return pieces
 
     def _element(self, element: Element, fed_by: Point) -> Piece:
-        symbol = symbol_of(element, self._captions)
+        symbol = symbol_of(element, self._plates)
         marks: list[tuple[float, float, Mark]] = [
             (0, 0, Line(symbol.enters, 0, fed_by)),
             (0, 0, Placed(element, symbol)),
@@ -129,8 +131,9 @@ def _in_series(pieces: list[Piece], room: float, fed_by: Point, pushed: int = -1
             line = Piece(line.end, _LEAD)
             line.add_connector()
             line.extend_to(_CONNECTOR_ROOM)
-        if at == pushed or (is_broken and 0 <= pushed < at):
+        if 0 <= pushed <= at and line.width + rest <= room:
             line.extend_to(reach - rest)
+            room = inf
         line.append(piece)
     line.extend_to(whole.width)
     whole.exit, whole.end = whole.put_below(line, 0) + line.exit, line.end

@@ -9,7 +9,7 @@ from plcsim.export.drawings.wiring_marks import (
     BOLD,
     LINE_HEIGHT,
     THIN,
-    Captions,
+    Nameplates,
     add_glow,
     add_path,
     through,
@@ -23,7 +23,7 @@ _PADDING = 7
 _STUB = 9
 _HEAD = 32
 """From the top of a box to its wire."""
-_VALUE_CELLS, _STATEMENT_CELLS = 24, 44
+_VALUE_CELLS, _STATEMENT_CELLS = 20, 44
 _LONGEST_READING = "23h59m59s999ms of 23h59m"
 _ARGUMENT = re.compile(r'("[^"]*"|#?\w+) ?(:=|=>) ?(.+)')
 
@@ -42,10 +42,10 @@ class Symbol:
         raise NotImplementedError
 
 
-def symbol_of(element: Contact | Coil | Box | Action, captions: Captions) -> Symbol:
+def symbol_of(element: Contact | Coil | Box | Action, plates: Nameplates) -> Symbol:
     if isinstance(element, Box):
-        return _Box(element, captions)
-    return _Action(element) if isinstance(element, Action) else _Bit(element, captions)
+        return _Box(element, plates)
+    return _Action(element) if isinstance(element, Action) else _Bit(element, plates)
 
 
 def value_part(part: str) -> str:
@@ -64,11 +64,11 @@ def _add_frame(parent: Element, x: float, y: float, width: float, height: float,
 
 
 class _Bit(Symbol):
-    def __init__(self, element: Contact | Coil, captions: Captions) -> None:
-        self._element, self._caption = element, captions.of(element.label, element.variable)
+    def __init__(self, element: Contact | Coil, plates: Nameplates) -> None:
+        self._element, self._plate = element, plates.of(element.label, element.variable)
         self._half = 8 if isinstance(element, Contact) else 13
-        self.width = max(self._caption.width, 44) + 2 * _CLEARANCE
-        self.above, self.below = _HALF_HEIGHT + 2 + self._caption.height, _HALF_HEIGHT + 14
+        self.width = max(self._plate.width, 44) + 2 * _CLEARANCE
+        self.above, self.below = _HALF_HEIGHT + 2 + self._plate.height, _HALF_HEIGHT + 14
         self.enters, self.leaves = self.width / 2 - self._half, self.width / 2 + self._half
 
     def add_to(self, parent: Element, x: float, y: float, part: str) -> None:
@@ -86,7 +86,7 @@ class _Bit(Symbol):
             add_path(group, through((x - 3.5, bottom - 3), (x + 3.5, top + 3)))
         elif kind:
             add_text(group, x, y + 4.5, kind, font_weight="bold", text_anchor="middle")
-        self._caption.add_to(group, x, top - 2)
+        self._plate.add_to(group, x, top - 2)
         if self._element.variable:
             _add_value(parent, x, bottom, part)
 
@@ -99,9 +99,9 @@ class _Pin:
 
 
 class _Box(Symbol):
-    def __init__(self, box: Box, captions: Captions) -> None:
+    def __init__(self, box: Box, plates: Nameplates) -> None:
         self._box, self._heading = box, wrapped(box.kind, _VALUE_CELLS)
-        self._caption = captions.of("" if box.label == box.kind else box.label)
+        self._plate = plates.of("" if box.label == box.kind else box.label)
         self._inputs, self._outputs = [_Pin(box.pins[0], [])], [_Pin(box.pins[1], [])]
         for argument in box.arguments:
             name, sign, value = found.groups() if (found := _ARGUMENT.fullmatch(argument)) else ("", ":=", argument)
@@ -109,7 +109,7 @@ class _Box(Symbol):
         sides = self._inputs, self._outputs
         names = sum(max(width_of(pin.name, SMALL) for pin in side) for side in sides) + 2 * _CLEARANCE
         inner = max(names, 64, *map(width_of, self._heading)) + 2 * _PADDING
-        overhang = (max(self._caption.width, width_of(_LONGEST_READING, SMALL) * bool(box.reading)) - inner) / 2
+        overhang = (max(self._plate.width, width_of(_LONGEST_READING, SMALL) * bool(box.reading)) - inner) / 2
         left, right = (
             max([overhang, *(width_of(line) + _STUB + 4 for pin in side for line in pin.value), 0]) + _CLEARANCE
             for side in sides
@@ -117,13 +117,13 @@ class _Box(Symbol):
         self.enters, self.leaves, self.width = left, left + inner, left + inner + right
         self._top = _HEAD + (len(self._heading) - 1) * LINE_HEIGHT
         self._bottom = max(sum(map(_height_of, side)) for side in sides) - _CLEARANCE
-        self.above, self.below = self._top + self._caption.height + 2, self._bottom + 16 * bool(box.reading)
+        self.above, self.below = self._top + self._plate.height + 2, self._bottom + 16 * bool(box.reading)
 
     def add_to(self, parent: Element, x: float, y: float, part: str) -> None:
         group = add(parent, "g", class_="box", data_part=part)
         left, right = x + self.enters, x + self.leaves
         _add_frame(group, left, y - self._top, right - left, self._top + self._bottom, self._heading)
-        self._caption.add_to(group, (left + right) / 2, y - self._top - 2)
+        self._plate.add_to(group, (left + right) / 2, y - self._top - 2)
         for pins, edge, out in (self._inputs, left, -1), (self._outputs, right, 1):
             inside, outside = ("start", "end")[::-out]
             level = y

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from rich.console import Console
-from rich.text import Text
-
+from plcsim.export.drawings.captions import COLUMNS, heading, plain
 from plcsim.export.drawings.svg import FAINT, HEADING, INK, SIZE, SMALL, add, add_text, document, number, width_of
 from plcsim.ir.address import Address
 from plcsim.ir.nodes import Reference
+from plcsim.ir.program import Block
 from plcsim.ir.tags import places
 from plcsim.ir.variables import Path, Variable
 from plcsim.ir.walk import is_exact, path_of
@@ -21,27 +20,25 @@ NARROWEST = 440
 LINE_HEIGHT = 16
 THIN, BOLD, RAIL = 1.3, 2, 3
 
-_NAME_CELLS = 24
+OVERHANG = COLUMNS // 2
+_NAME_CELLS = 22
 
 Position = tuple[float, float]
 
 
-def wrapped(text: str, cells: int) -> list[str]:
-    """Nothing is left out: a word that is too long goes on in the next line."""
-    return [line.plain.strip() for line in Text(text).wrap(_CONSOLE, cells, overflow="fold") if line.plain.strip()]
+def wrapped(text: str, columns: int) -> list[str]:
+    """A long name may stick out of the columns by `OVERHANG`."""
+    return [line.text for line in plain(text, columns=columns).lines]
 
 
-_CONSOLE = Console()
-
-
-def sheet(title: str, width: float, height: float) -> tuple[Element, Element]:
+def sheet(block: Block, kind: str, width: float, height: float) -> tuple[Element, Element]:
     """The document, and in it a group whose origin is the top of the left rail."""
-    lines = wrapped(title, int(width / width_of("x", HEADING)))
-    top = MARGIN + len(lines) * (HEADING + 4) + 12
-    root = document(width + 2 * MARGIN, top + height + MARGIN, title)
-    for at, line in enumerate(lines, 1):
-        add_text(root, MARGIN, MARGIN + at * (HEADING + 4) - 6, line, font_size=HEADING, font_weight="bold")
-    return root, add(root, "g", transform=f"translate({MARGIN} {top})")
+    title = heading(block.name, HEADING, int(width / width_of("-", HEADING)) - OVERHANG)
+    title += plain(kind + " of the plant model" * block.plant, FAINT, 2 * COLUMNS)
+    top = MARGIN + title.height + 14
+    root = document(width + 2 * MARGIN, top + height + MARGIN, block.name)
+    title.paint(root, MARGIN, MARGIN)
+    return root, add(root, "g", transform=f"translate({MARGIN} {number(top)})")
 
 
 def add_path(parent: Element, steps: str, width: float = THIN, class_: str | None = "wire") -> Element:
@@ -60,7 +57,7 @@ def add_glow(parent: Element, x: float, y: float, half_width: float, half_height
 
 
 @dataclass(frozen=True)
-class Caption:
+class Nameplate:
     address: str
     lines: Sequence[str]
 
@@ -80,15 +77,15 @@ class Caption:
             add_text(parent, middle, baseline + at * LINE_HEIGHT, line, font_size=SIZE, text_anchor="middle")
 
 
-class Captions:
+class Nameplates:
     """Works out the addresses in each variable only once, as it may be a large array."""
 
     def __init__(self) -> None:
         self._addresses: dict[Variable, dict[Path, Address | None]] = {}
 
-    def of(self, name: str, tag: Reference | None = None) -> Caption:
+    def of(self, name: str, tag: Reference | None = None) -> Nameplate:
         address = self._address(path_of(tag)) if tag and is_exact(tag) else None
-        return Caption(str(address) if address and str(address) != name.upper() else "", wrapped(name, _NAME_CELLS))
+        return Nameplate(str(address) if address and str(address) != name.upper() else "", wrapped(name, _NAME_CELLS))
 
     def _address(self, path: Path) -> Address | None:
         if not path or not path[0].address or any(each.internal for each in path):

@@ -6,10 +6,9 @@ from functools import partial
 from rich.cells import cell_len
 from rich.text import Text
 
-from plcsim.ir.shapes.circuit import Circuit, Element, Kind
+from plcsim.ir.shapes.circuit import Circuit, Kind, currents
 from plcsim.ir.source import printable
 from plcsim.ir.types import Value
-from plcsim.ir.wiring import on_paths
 from plcsim.ui.colours import ERROR, FAINT, GOOD, WARNING
 from plcsim.ui.figures.figure import Row, Setting
 from plcsim.ui.panel import STALE_MARK
@@ -72,16 +71,7 @@ class _Picture:
         is_same_frame, self._last_row = self._last_row == row - 1, row
         if not is_same_frame and (values := self._setting.live.read(self._references)) != self._values:
             self._values = values
-            surely, possibly = self._carrying(if_unknown=False), self._carrying(if_unknown=True)
-            wires = range(len(self._circuit.wires))
-            self._carries = [True if wire in surely else None if wire in possibly else False for wire in wires]
-
-    def _carrying(self, if_unknown: bool) -> set[int]:
-        states = iter(map(_conducts, self._elements, self._values))
-        wires = self._circuit.wires
-        along = [[next(states) for _ in wire.elements] for wire in wires]
-        closed = [at for at, each in enumerate(along) if False not in each and (if_unknown or None not in each)]
-        return {closed[edge] for edge in on_paths([(wires[at].start, wires[at].end) for at in closed])}
+            self._carries = currents(self._circuit, dict(zip(self._elements, values, strict=False)))
 
     def _heading(self, width: int) -> Text:
         self._look(0)
@@ -106,7 +96,7 @@ class _Picture:
     def _element(self, index: int) -> Text:
         element, value = self._elements[index], self._values[index]
         is_coil = element.kind is Kind.COIL
-        is_on = None if value is None else bool(value) if is_coil else element.conducts(bool(value))
+        is_on = element.is_on(value)
         inside = f"{_MARKS[is_on]} {self._texts[index]}"
         return Text(f"({inside})" if is_coil else f"[{inside}]", GOOD if is_on else "")
 
@@ -115,10 +105,6 @@ class _Picture:
             row.stylize(f"not bold {FAINT}")
             row.append(f" {STALE_MARK}", f"bold {WARNING}")
         return row
-
-
-def _conducts(element: Element, value: Value | None) -> bool | None:
-    return None if value is None and element.kind is not Kind.COIL else element.conducts(bool(value))
 
 
 def _cut(text: str, width: int) -> str:
