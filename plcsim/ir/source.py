@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_KEPT_OR_COMMENT = re.compile(r"""("[^"\n]*"|'(?:\$.|[^'$\n])*'|\(\*.*?\*\)|/\*.*?\*/)|//[^\n]*""", re.DOTALL)
 
 
 def printable(text: str) -> str:
@@ -52,6 +53,12 @@ class Span:
     def text(self) -> str:
         """What the user wrote here, on one line."""
         return printable(" ".join(self.source.text[self.start : self.end].split()))
+
+    @property
+    def code(self) -> str:
+        """Its text without `//` comments, which on one line would seem to hide the code after them."""
+        written = _KEPT_OR_COMMENT.sub(r"\1", self.source.text[self.start : self.end])
+        return printable(" ".join(written.split()))
 
     def to(self, other: "Span") -> "Span":
         return Span(self.source, self.start, other.end)

@@ -99,7 +99,8 @@ def lay_out(circuit: Circuit) -> Schematic:
     rails = Bar(()), Bar(())
     schematic = Schematic(NARROWEST, 0, [], list(rails))
     ends = [(wire.start, wire.end) for wire in circuit.wires]
-    for group in side_by_side(ends, (L, N)):
+    # A self-loop counts as a wire to a rail, so that all the loops on one node stay together.
+    for group in side_by_side([(start, L if start == end else end) for start, end in ends], (L, N)):
         wires = []
         for at, (start, end) in zip(group, rightwards([ends[at] for at in group]), strict=True):
             devices = [

@@ -21,6 +21,7 @@ HARD = {
     "written backwards": "N (x) [a] p; q [/b] [c] p; q [a] L; L [b] p",
     "parallel wires": "L [a] p; p [b] L; L [c] p; p (x) N; N (y) p",
     "self-loops": "L [a] [b] L; N [b] (x) N; L [a] p; p [c] [/a] p; p [b] p; p (y) N",
+    "loops alone": "p [a] p; L (x) N; p [b] (y) p",
     "dangling": "L [a] p; p (x) N; p [b] q; q [c] r; s [a] N; t [b] s; u [c] v",
     "long wires": f"L {CHAIN} (x) N; L [a] p; p {CHAIN} q; q (y) N; N {CHAIN} N",
     "long names": f'L [{LONG} AND NOT {LONG}] {LONG}; {LONG} [a] "<b>&温度 é"; "<b>&温度 é" ({LONG}) N',
@@ -185,6 +186,11 @@ def test_a_wire_is_unknown_only_if_its_current_depends_on_what_a_plc_does_not_sh
     looks = drawing.looks(lambda reference: {"a": True, "x": True}.get(name_of(reference)))
     assert [looks[f"wire{at}"].state for at in (1, 2, 3, 4)] == ["on", "unknown", "on", "off"]
     assert looks["wire2-element1"] == looks["wire4-element3"] == Look("unknown")
+
+
+def test_a_comment_does_not_seem_to_hide_the_code_after_it():
+    contact, _ = Sheet(draw(block_of(program_of("L [b // why\n OR c] (x) N"))).svg).symbols
+    assert [word.text for word in contact.above] == ["b OR c"]
 
 
 def test_an_oscillation_is_an_alarm():

@@ -195,6 +195,12 @@ def test_an_address_stands_above_the_name_of_a_whole_tag_that_has_one():
     ]  # fmt: skip
 
 
+def test_a_comment_does_not_seem_to_hide_the_code_after_it():
+    rung = "[b // why\n OR x] Count(PV := 1 // how\n + n) DO IF b THEN // when\n n := LEN('$'//'); END_IF; END_DO"
+    words = " ".join(word.text for word in Sheet(drawing_of(rung).svg).words)
+    assert all(code in words for code in ("b OR x", "1 + n", "IF b THEN n := LEN('$'//'); END_IF;"))
+
+
 def after_each(series):
     for part in series:
         for branch in part.branches if isinstance(part, Branches) else ():

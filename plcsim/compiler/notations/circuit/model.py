@@ -102,7 +102,7 @@ def _device(scope: Scope, tree: Tree, ends: Edge, spare: Reference) -> Device | 
         return None
     kind = Kind.COIL if tree.coil else Kind.NEGATED_CONTACT if tree.negated else Kind.CONTACT
     state = value if isinstance(value, Reference) and _is_a_tag(value) else spare
-    return Device(Element(kind, scope.span(tree.coil or tree.condition).text, state, scope.span(tree)), value, ends)
+    return Device(Element(kind, scope.span(tree.coil or tree.condition).code, state, scope.span(tree)), value, ends)
 
 
 def _coil(scope: Scope, tree: Tree) -> Reference | None:

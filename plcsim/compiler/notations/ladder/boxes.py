@@ -78,7 +78,7 @@ def _instance_box(scope: Scope, tree: Tree, arguments: list[Argument], result: F
     if found is None:
         return None
     (instance, method), span = found, scope.span(tree)
-    block, label = instance.type, instance.span.text
+    block, label = instance.type, instance.span.code
     assert isinstance(block, FunctionBlock)
     parameters = parameters_of(block, method)
     enters, leaves = _first_bool(parameters, Role.INPUT), _first_bool(parameters, Role.OUTPUT)
@@ -93,7 +93,7 @@ def _instance_box(scope: Scope, tree: Tree, arguments: list[Argument], result: F
     call = next(iter(call_block(scope, instance, method, fed, span)), None)
     if not isinstance(call, Call):
         return None
-    texts = tuple(each.span.text for each in arguments)
+    texts = tuple(each.span.code for each in arguments)
     drawn = shape.Box(label, method or block.name, (enters, leaves), texts, result if leaves else None, reading, span)
     return Box(drawn, _unfed(call, enters), parameters.get(enters), parameters.get(leaves), tuple(setup))
 
@@ -118,7 +118,7 @@ def _function_box(scope: Scope, tree: Tree, arguments: list[Argument], result: F
     call = None if fed is None else _invocation(scope, routine, fed, outputs.get(leaves), result, span)
     if call is None:
         return None
-    texts = tuple(each.span.text for each in arguments)
+    texts = tuple(each.span.code for each in arguments)
     drawn = shape.Box(routine.name, routine.name, (enters, leaves), texts, result if leaves else None, None, span)
     return Box(drawn, _unfed(call, enters), parameters.get(enters), outputs.get(leaves), ())
 

@@ -55,7 +55,7 @@ class _Reader:
             case "RungBox":
                 return read_box(scope, tree, self.memory.result[tree])
             case "Action":
-                texts = tuple(scope.span(statement).text for statement in tree.body)
+                texts = tuple(scope.span(statement).code for statement in tree.body)
                 return Action(shape.Action(texts, scope.span(tree)), body(scope, tree.body))
         if depth >= MOST_NESTING:
             message = f"these branches are nested more than {MOST_NESTING} deep"
@@ -74,7 +74,7 @@ class _Reader:
         if operand is None:
             return None
         closed, kind = self.memory.result[tree], "/" if tree.negated else ""
-        drawn = shape.Contact(span.text, kind, closed, shown(operand), scope.span(tree))
+        drawn = shape.Contact(span.code, kind, closed, shown(operand), scope.span(tree))
         if any(isinstance(part, Invoke) for part in parts(operand)):
             return Contact(drawn, closed, None, (Assign(closed, operand),))
         return Contact(drawn, operand, None, ())
@@ -84,7 +84,7 @@ class _Reader:
         if not (variable and self._bool(variable, "an edge contact")):
             return None
         closed, span = self.memory.result[tree], self.scope.span(tree)
-        drawn = shape.Contact(variable.span.text, tree.kind.upper(), closed, shown(variable), span)
+        drawn = shape.Contact(variable.span.code, tree.kind.upper(), closed, shown(variable), span)
         variable, setup = self._settled(variable)
         operand = value_of(variable)
         return Contact(drawn, operand, self.memory.before[tree], setup) if operand else None
@@ -100,7 +100,7 @@ class _Reader:
             fix = f"call it as a box: {name}(...)" if is_block else f"assign it in DO {name} := ...; END_DO"
             self.scope.report(Code.TYPE_MISMATCH, target.span, message, fix)
             return None
-        return Coil(shape.Coil(target.span.text, kind, shown(target), self.scope.span(tree)), *self._settled(target))
+        return Coil(shape.Coil(target.span.code, kind, shown(target), self.scope.span(tree)), *self._settled(target))
 
     def _settled(self, reference: Reference) -> tuple[Reference, Body]:
         setup: list[Statement] = []
