@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_KEPT_OR_COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*'|\(\*.*?\*\)|/\*.*?\*/)|//[^\n]*(?=\n)""", re.DOTALL)
+_KEPT_OR_COMMENT = re.compile(r"""("[^"\n]*"|'(?:\$.|[^'$\n])*'|\(\*.*?\*\)|/\*.*?\*/)|//[^\n]*(?=\n)""", re.DOTALL)
 
 
 def printable(text: str) -> str:

@@ -1,0 +1,27 @@
+"""Which picture a block gets."""
+
+from collections.abc import Callable
+
+from plcsim.export.drawings.circuit import draw_circuit
+from plcsim.export.drawings.drawing import Drawing
+from plcsim.export.drawings.ladder import draw_ladder
+from plcsim.export.drawings.states import draw_states
+from plcsim.ir.program import Block, Program
+from plcsim.ir.shapes.circuit import Circuit
+from plcsim.ir.shapes.ladder import Ladder
+from plcsim.ir.structure import Shape
+
+_BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {
+    type(None): draw_states,
+    Circuit: draw_circuit,
+    Ladder: draw_ladder,
+}
+
+
+def drawn_blocks(program: Program) -> list[Block]:
+    return [block for block in program.blocks if block.diagram and type(block.diagram.shape) in _BY_SHAPE]
+
+
+def draw(block: Block) -> Drawing:
+    assert block.diagram
+    return _BY_SHAPE[type(block.diagram.shape)](block)
