@@ -43,7 +43,7 @@ Examples:
 )
 @click.option("--until", type=TimeType(), metavar="T", help="End T after the first reading. Default: never.")
 @click.option("--watch", "watched", multiple=True, metavar="NAME", help="What to trace. Default: every %Q tag.")
-@click.option("--trace", metavar="FILE", help="Write a .csv or .vcd trace, or CSV to standard output with '-'.")
+@click.option("--trace", metavar="FILE", help="Write a .csv, .vcd or .svg trace; '-' prints CSV.")
 @click.option("--headless", is_flag=True, help="Print a log, with no dashboard.")
 @click.option("--quiet", "-q", is_flag=True, help="Headless, and print the summary without the log.")
 @db_option

@@ -42,7 +42,7 @@ Examples:
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE[@T]", help="An outside write, at T or at 0.")
 @click.option("--stimulus", "stimuli", multiple=True, metavar="FILE", help="Outside writes, in the trace's format.")
 @click.option("--watch", "watched", multiple=True, metavar="NAME", help="What to trace. Default: every %Q tag.")
-@click.option("--trace", metavar="FILE", help="Write a .csv or .vcd trace, or CSV to standard output with '-'.")
+@click.option("--trace", metavar="FILE", help="Write a .csv, .vcd or .svg trace; '-' prints CSV.")
 @click.option("--headless", is_flag=True, help="Print a log, with no dashboard.")
 @click.option("--quiet", "-q", is_flag=True, help="Headless, and print the summary without the log.")
 @click.option("--block", metavar="NAME", help="Run this FUNCTION_BLOCK or FUNCTION alone.")

@@ -14,7 +14,8 @@ from plcsim.errors import BadValueError, PlcsimError, UnknownNameError
 if TYPE_CHECKING:
     from plcsim.ir.program import Program
     from plcsim.ir.tags import Tag
-    from plcsim.sim.observers import Observable
+    from plcsim.s7.mirror import Mirror
+    from plcsim.sim.simulator import Simulator
     from plcsim.sim.traces import Trace
     from plcsim.ui.app import Dashboard
 
@@ -34,10 +35,11 @@ def tags_named(program: Program, names: Sequence[str]) -> list[Tag]:
 
 
 def open_trace(
-    trace: str | None, plc: Observable, tags: Sequence[Tag], inputs: Sequence[str]
+    trace: str | None, plc: Simulator | Mirror, tags: Sequence[Tag], inputs: Sequence[str]
 ) -> AbstractContextManager[Trace]:
     """`trace` is what `--trace` gave, and `inputs` are the files that it must not replace."""
-    from plcsim.sim.traces import Trace, csv_trace, trace_file
+    from plcsim.cli.trace_files import trace_file
+    from plcsim.sim.traces import Trace, csv_trace
 
     if trace is None:
         return nullcontext(Trace(flush=lambda: None))

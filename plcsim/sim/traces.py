@@ -6,10 +6,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TextIO
 
-from plcsim.errors import PlcsimError
 from plcsim.ir.tags import Tag, identity
 from plcsim.ir.types import Kind, Value
 from plcsim.ir.values import format_value
@@ -101,25 +99,6 @@ def vcd_trace(plc: Observable, tags: Sequence[Tag], stream: TextIO) -> Iterator[
     finally:
         stop()
         writer.close(plc.now)
-
-
-_FORMATS = {".csv": csv_trace, ".vcd": vcd_trace}
-
-
-@contextmanager
-def trace_file(plc: Observable, tags: Sequence[Tag], path: Path) -> Iterator[Trace]:
-    """Traces to a file, in the format that its suffix names. The file is complete however the run ends."""
-    tracer = _FORMATS.get(path.suffix.lower())
-    if tracer is None:
-        reason = "timing diagrams as .svg are not supported yet" if path.suffix.lower() == ".svg" else "unknown format"
-        raise PlcsimError(f"{path}: {reason}; a trace file ends in .csv or .vcd")
-    try:
-        with path.open("w", encoding="utf-8", newline="") as stream, tracer(plc, tags, stream) as trace:
-            yield trace
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise PlcsimError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _vcd_word(name: str) -> str:

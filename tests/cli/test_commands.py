@@ -74,7 +74,7 @@ def test_a_shipped_example_runs_by_name_unless_the_file_exists():
         (["--cycle", "0"], "at least 1ms"),
         (["--speed", "nan"], "neither a number above 0 nor 'max'"),
         (["--stimulus", "none.csv"], "none.csv: no such file"),
-        (["--trace", "t.txt"], "ends in .csv or .vcd"),
+        (["--trace", "t.txt"], "ends in .csv, .vcd or .svg"),
         (["--trace", "none/t.csv"], "cannot be written"),
     ],
 )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from support import TRAFFIC, command, scl
+from timing_diagrams import Diagram
 
 import plcsim
 from plcsim.cli import run
@@ -62,6 +63,20 @@ def test_a_signal_closes_the_dashboard(number, at_six_seconds, on_dashboard):
     on_dashboard(None)
     assert command("run", TRAFFIC, "--trace", "t.vcd").exit_code == 128 + number
     assert Path("t.vcd").read_text().endswith("#6000\n")
+
+
+@pytest.mark.parametrize("is_headless", [True, False])
+def test_a_signal_leaves_a_whole_timing_diagram(number, is_headless, at_six_seconds, on_dashboard):
+    at_six_seconds(lambda: signal.raise_signal(number))
+    on_dashboard(None)
+    assert command("run", TRAFFIC, *["-q"] * is_headless, "--trace", "t.svg").exit_code == 128 + number
+    assert (Diagram("t.svg").ticks[-1][1], Diagram("t.svg").labels("YellowA", "last")) == (6000, ["TRUE"])
+
+
+def test_the_watchdog_leaves_a_whole_timing_diagram():
+    Path("p.fsm").write_text(scl("Go : Bool; Lamp AT %Q0.0 : Bool;", "Lamp := TRUE; WHILE Go DO ; END_WHILE;"))
+    assert command("run", "p.fsm", "-q", "--set", "Go=1@6s", "--trace", "t.svg").exit_code == 1
+    assert (Diagram("t.svg").ticks[-1][1], Diagram("t.svg").levels("Lamp")[0][2]) == (6000, 1)
 
 
 def test_the_dashboard_flushes_its_trace_and_says_afterwards_what_it_lost(on_dashboard):

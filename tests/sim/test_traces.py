@@ -6,7 +6,7 @@ from support import TRAFFIC, command, record, scl, traffic
 from vcd.reader import TokenKind, tokenize
 
 import plcsim
-from plcsim.sim.traces import trace_file
+from plcsim.cli.trace_files import trace_file
 
 
 def read_vcd(path):

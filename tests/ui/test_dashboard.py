@@ -8,8 +8,8 @@ from screens import AtScreen
 from support import ROOT, TRAFFIC, scl
 
 import plcsim
+from plcsim.cli.trace_files import trace_file
 from plcsim.compiler.pipeline import compile_files
-from plcsim.sim.traces import trace_file
 from plcsim.ui.app import Dashboard
 from plcsim.ui.reloader import Reloader
 from plcsim.ui.simulation import Simulation

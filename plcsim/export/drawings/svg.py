@@ -46,6 +46,11 @@ def add_text(parent: Element, x: float, y: float, text: str, **attributes: Attri
     return element
 
 
+def add_title(parent: Element, text: str) -> None:
+    """What a viewer shows while the pointer rests on `parent`."""
+    add(parent, "title").text = _as_text(text)
+
+
 def width_of(text: str, size: float = SIZE) -> float:
     return cell_len(_as_text(text)) * size * _PITCH
 
