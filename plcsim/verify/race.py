@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import TypeVar
 
 from plcsim.ir.times import format_time
@@ -77,7 +77,8 @@ class Race:
 
     def first_answer(self, searches: Sequence[Callable[["Race"], Answer]]) -> Answer:
         """A search that has none raises `Undecidable`, with a reason if that is worth telling."""
-        results: SimpleQueue[tuple[Answer] | Exception] = SimpleQueue()
+        # Not SimpleQueue: its wait with a timeout can become endless when a signal interrupts it.
+        results: Queue[tuple[Answer] | Exception] = Queue()
 
         def run(search: Callable[[Race], Answer]) -> None:
             try:
@@ -97,7 +98,7 @@ class Race:
             for thread in filter(threading.Thread.is_alive, threads):
                 thread.join()
 
-    def _awaited(self, results: SimpleQueue[tuple[Answer] | Exception], count: int) -> Answer:
+    def _awaited(self, results: Queue[tuple[Answer] | Exception], count: int) -> Answer:
         reasons: list[str] = []
         while len(reasons) < count:
             try:
