@@ -58,6 +58,8 @@ class Variable:
     plant: bool = False
     internal: bool = False
     """A block's own bookkeeping, which users can neither name nor see."""
+    scratch: bool = False
+    """No scan reads what an earlier one left in it. A proof need not keep track of it, and lets it hold anything."""
     lineage: tuple[str, str] | None = None
     """What it remembers, and where in its block. A reload goes by these, as its name is numbered by its position."""
     computed: bool = False

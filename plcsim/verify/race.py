@@ -16,6 +16,7 @@ from plcsim.verify.terms import megabytes_of_terms
 Answer = TypeVar("Answer")
 
 _SECONDS_BETWEEN_REPORTS = 0.2
+_SECONDS_OF_PRECEDENCE = 4
 
 
 class Deadline:
@@ -54,6 +55,7 @@ class Race:
         self.deadline = deadline
         self._is_over = threading.Event()
         self._solvers: set[Solver] = set()
+        self._precedence_ends = 0.0
 
     def check(self) -> None:
         """For a search to call now and then."""
@@ -61,8 +63,20 @@ class Race:
             raise Undecidable("")
 
     def pause(self, seconds: float) -> None:
+        """Longer while another search has precedence."""
         self._is_over.wait(seconds)
+        while time.monotonic() < self._precedence_ends and not self._is_over.wait(_SECONDS_BETWEEN_REPORTS):
+            pass
         self.check()
+
+    @contextmanager
+    def precedence(self) -> Iterator[None]:
+        """For a search that all but has its answer. On few cores, the others would only slow it."""
+        self._precedence_ends = time.monotonic() + _SECONDS_OF_PRECEDENCE
+        try:
+            yield
+        finally:
+            self._precedence_ends = 0
 
     @contextmanager
     def solver(self) -> Iterator[Solver]:

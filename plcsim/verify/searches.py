@@ -54,7 +54,8 @@ class Searches:
                 if solver.is_possible([steps.goal(step)]):
                     break
                 solver.ask(f"(assert (not {steps.goal(step)}))")
-                race.deadline.state = f"no run of {counted(step + 1, 'step')} gets there"
+                race.deadline.state = f"all runs of up to {counted(step + 1, 'step')} have been tried"
+                race.pause(0)
             return tidy_run(solver, steps, step, self._tidy)
 
     def by_induction(self, race: Race) -> None:
@@ -79,7 +80,8 @@ class Searches:
                 _confirm(race, self._plain, self._plain.defined(search.invariant()))
                 return None
         race.pause(_SECONDS_FOR_THE_SHORTEST * (self._tidy and len(way or ()) < _SHORT_RUN))
-        return self._run_along(race, way or [])
+        with race.precedence():
+            return self._run_along(race, way or [])
 
     def by_horn_clauses(self, race: Race) -> None:
         """z3's Spacer. Good where much goes on at once, and little of it matters."""
@@ -123,7 +125,7 @@ class Searches:
 
 def _confirm(race: Race, steps: Unrolling, definition: str) -> None:
     """The invariant holds at the start, no scan leaves it or the ranges, and the goal is not in it."""
-    with race.solver() as solver:
+    with race.precedence(), race.solver() as solver:
         solver.ask(definition + steps.declared(0))
         lasts = f"(and {steps.invariant(1)} {steps.in_range(1)} (not {steps.goal(0)}))"
         fails_at_the_start = f"(and {steps.start()} (not (and {steps.invariant(0)} {steps.in_range(0)})))"

@@ -63,6 +63,9 @@ class State:
             if self._start[first + CALLED_AS] != AT_REST[CALLED_AS] or any(self._start[first : first + CALLED_AS]):
                 self.timers.is_retentive[first] = self._start[first + CALLED_AS] == "TONR"
             self._start[timer] = relative_to_start(self._start[timer], cycle)
+        self._scratch = {
+            self.slots.of(tag.path) for tag in program.tags.everything if any(each.scratch for each in tag.path)
+        }
         self._tags: dict[int, list[Tag]] = {}
         for tag in program.tags:
             if packed := self.slots.packed.get(tag.root):
@@ -143,6 +146,10 @@ class State:
             return term_for(type.zero, type)
         if slot in self.packed_types:
             return self._overlapping(slot, type)
+        if slot in self._scratch:
+            left = variable(f"scratch slot {slot}", sort_of(type), range_for(type))
+            self.inputs[left] = Input(type.zero)
+            return left
         if slot not in self._tags:
             return self._latch(slot, type)
         tag = self._tags[slot][0]

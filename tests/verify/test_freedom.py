@@ -4,6 +4,7 @@ import pytest
 
 import plcsim
 from plcsim.verify.limits import Limits
+from plcsim.verify.model import Model
 from plcsim.verify.verifier import Verifier
 
 SOURCE = """
@@ -97,3 +98,11 @@ def test_what_is_overlaid_is_free_but_for_the_members_that_are_written(code, fre
 def test_a_free_tag_has_just_its_own_values(claim, verdict):
     program = plcsim.loads(f'{SOURCE} PROPERTY "it" {claim};')
     assert Verifier(program, 10, False, Limits(), lambda line: None).result(program.properties[0]).verdict == verdict
+
+
+def test_a_scratch_buffer_is_no_part_of_the_state():
+    program = plcsim.loads("VAR_GLOBAL x AT %I0.0 : Bool; a : Bool; END_VAR PRALU P 1: -x -> a -> 1; END_PRALU")
+    state = Model(program, 10, {}, lambda: None).state
+    held = state.slots_of(state.latches())
+    names = {tag.path[1].name for tag in program.tags.everything if tag.internal and state.slots.of(tag.path) in held}
+    assert "NextChain" in names and not names & {"OutputBuffer", "StartBuffer"}

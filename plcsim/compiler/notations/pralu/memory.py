@@ -55,7 +55,7 @@ class PraluMemory(Memory):
         self.next = self.add(Variable("NextChain", links, starts=starts, internal=True))
         """The queue: element 0 is its first thread, and element n the one after thread n."""
         self.buffer, self.started = (
-            self.add(Variable(name, Array(self.number, ((1, max(size, 1)),)), internal=True))
+            self.add(Variable(name, Array(self.number, ((1, max(size, 1)),)), internal=True, scratch=True))
             for name, size in (("OutputBuffer", chains), ("StartBuffer", most_starts))
         )
         heads = " ".join(chain.name for chain in net.chains)
