@@ -1,12 +1,12 @@
 """Working out a plain expression from values that have been read, with no machine to run it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from plcsim.ir.arithmetic import convert, negate, operate
 from plcsim.ir.nodes import Binary, Const, Convert, Expression, Reference, Unary, scalar_of
 from plcsim.ir.types import Value
 from plcsim.ir.variables import Path
-from plcsim.ir.walk import chain, is_exact, parts, path_of
+from plcsim.ir.walk import chain, is_exact, parts, path_of, reads
 
 
 def is_plain(expression: Expression) -> bool:
@@ -15,6 +15,16 @@ def is_plain(expression: Expression) -> bool:
         is_exact(part) if isinstance(part, Reference) else isinstance(part, Const | Unary | Binary | Convert)
         for part in parts(expression)
     )
+
+
+def holds(condition: Expression | None, read: Callable[[list[Reference]], Sequence[Value | None]]) -> bool | None:
+    """None if there is no plain condition, or if `read` does not know a value that it needs."""
+    if condition is None:
+        return None
+    needed = list(reads(condition))
+    values = read(needed)
+    known = {path_of(reference): value for reference, value in zip(needed, values, strict=True) if value is not None}
+    return None if None in values else bool(evaluate(condition, known))
 
 
 def evaluate(expression: Expression, stored: Mapping[Path, Value]) -> Value:

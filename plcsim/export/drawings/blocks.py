@@ -5,15 +5,24 @@ from collections.abc import Callable
 from plcsim.export.drawings.circuit import draw_circuit
 from plcsim.export.drawings.drawing import Drawing
 from plcsim.export.drawings.ladder import draw_ladder
+from plcsim.export.drawings.lattice import draw_lattice
+from plcsim.export.drawings.net import draw_net
+from plcsim.export.drawings.pralu import draw_pralu
 from plcsim.export.drawings.states import draw_states
 from plcsim.ir.program import Block, Program
 from plcsim.ir.shapes.circuit import Circuit
 from plcsim.ir.shapes.ladder import Ladder
+from plcsim.ir.shapes.lattice import Lattice
+from plcsim.ir.shapes.net import Net
+from plcsim.ir.shapes.pralu import Algorithm
 from plcsim.ir.structure import Shape
 
 _BY_SHAPE: dict[type[Shape | None], Callable[[Block], Drawing]] = {
     type(None): draw_states,
     Circuit: draw_circuit,
+    Net: draw_net,
+    Algorithm: draw_pralu,
+    Lattice: draw_lattice,
     Ladder: draw_ladder,
 }
 

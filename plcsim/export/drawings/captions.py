@@ -7,12 +7,13 @@ from xml.etree.ElementTree import Element
 
 from rich.cells import cell_len, chop_cells
 
-from plcsim.export.drawings.svg import ACCENT, FAINT, INK, LINE_SPACING, SIZE, SMALL, add_text, width_of
+from plcsim.export.drawings.svg import ACCENT, FAINT, LINE_SPACING, SIZE, SMALL, add_text, width_of
 
-COLUMNS = 30
+COLUMNS, NOTE_COLUMNS = 36, 64
 _MOST_LINES = 40
-# A line ends after a statement if it can, else before an operator that joins conditions, else between words.
-_BREAKS = (r"(?<=;) ", r"(?i) (?=(?:WHEN|OR|XOR)\b)", r"(?i) (?=AND\b)", " ")
+_SPACE = width_of("-", SMALL)
+# A line ends after a statement if it can, else before the weakest operator, else between words.
+_BREAKS = (r"(?<=;) ", r"(?i) (?=(?:WHEN|DO|OR|XOR)\b)", r"(?i) (?=AND\b)", r" (?=(?:[<>]|<>|[<>]?=|[-+→]) )", " ")
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,14 @@ class Line:
     indent: float = 0
     size: float = SMALL
     is_bold: bool = False
-    colour: str = INK
+    colour: str | None = None
     part: str | None = None
-    """A line that is a part is empty until a viewer fills it. Its text only says how much room that needs."""
+    """Names a text at the end of the line, which is empty until a viewer fills it. It has `room`."""
+    room: float = 0
+
+    @property
+    def end(self) -> float:
+        return self.indent + width_of(self.text, self.size)
 
 
 @dataclass(frozen=True)
@@ -40,20 +46,28 @@ class Caption:
 
     @property
     def width(self) -> float:
-        return max((line.indent + width_of(line.text, line.size) for line in self.lines), default=0)
+        return max((line.end + line.room for line in self.lines), default=0)
 
     @property
     def height(self) -> float:
         return sum(line.size for line in self.lines) * LINE_SPACING
 
+    def followed_by(self, part: str, longest: str) -> "Caption":
+        """With room for a live text after its last line."""
+        *others, last = self.lines or (Line(""),)
+        return Caption((*others, replace(last, part=part, room=_SPACE + width_of(longest, SMALL))))
+
     def paint(self, parent: Element, left: float, top: float) -> None:
         for line in self.lines:
             baseline = top + line.size
-            look = {"font_size": line.size, "font_weight": "bold" if line.is_bold else None, "data_part": line.part}
             if line.keyword:
                 add_text(parent, left, baseline, line.keyword, font_size=line.size, fill=FAINT)
-            colour = None if line.colour == INK else line.colour
-            add_text(parent, left + line.indent, baseline, "" if line.part else line.text, fill=colour, **look)
+            if line.text:
+                look = {"fill": line.colour, "font_weight": "bold" if line.is_bold else None}
+                add_text(parent, left + line.indent, baseline, line.text, font_size=line.size, **look)
+            if line.part:
+                x = left + line.end + _SPACE * bool(line.text)
+                add_text(parent, x, baseline, "", font_size=SMALL, fill=ACCENT, data_part=line.part)
             top += line.size * LINE_SPACING
 
 
@@ -61,13 +75,13 @@ def heading(text: str, size: float = SIZE, columns: int = COLUMNS) -> Caption:
     return Caption(tuple(Line(each, size=size, is_bold=True) for each in _wrapped(text, columns)))
 
 
-def plain(text: str, colour: str = INK, columns: int = COLUMNS) -> Caption:
+def plain(text: str, colour: str | None = None, columns: int = COLUMNS) -> Caption:
     return Caption(tuple(Line(each, colour=colour) for each in _wrapped(text, columns)))
 
 
 def clauses(*rows: tuple[str, str], columns: int = COLUMNS) -> Caption:
     """Keywords with their texts in a column beside them. A row with no text is left out."""
-    indent = max((width_of(keyword, SMALL) + width_of("-", SMALL) for keyword, text in rows if text), default=0)
+    indent = max((width_of(keyword, SMALL) + _SPACE for keyword, text in rows if text), default=0)
     return Caption(
         tuple(
             replace(line, keyword="" if number else keyword, indent=indent)
@@ -75,10 +89,6 @@ def clauses(*rows: tuple[str, str], columns: int = COLUMNS) -> Caption:
             for number, line in enumerate(plain(text, columns=columns).lines)
         )
     )
-
-
-def live(part: str, longest: str) -> Caption:
-    return Caption((Line(longest, colour=ACCENT, part=part),))
 
 
 def _wrapped(text: str, columns: int) -> list[str]:

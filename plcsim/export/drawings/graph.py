@@ -11,7 +11,7 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Stem:
-    """The left part of a symbol, which arrows meet from above and below, so that they miss the text beside it."""
+    """The part of a symbol that arrows meet, from above and below. Any text beside it is to its right."""
 
     width: float
     reach: Callable[[float], float]
@@ -28,8 +28,7 @@ class Symbol:
     height: float
     paint: Callable[[Element, float, float], None]
     """Given its top left corner."""
-    is_round: bool = False
-    stem: Stem | None = None
+    stem: Stem
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +46,14 @@ class Graph:
     symbols: list[Symbol]
     """Those where the flow begins come first."""
     arrows: list[Arrow]
+    marked: frozenset[Symbol] = frozenset()
+    """They are read first, unless that turns more arrows back."""
 
     def flow(self) -> tuple[list[Symbol], set[Arrow]]:
-        """The symbols in the order in which they are read, and the arrows that close a loop."""
+        """The symbols in the order in which they are read, and the arrows that go back."""
+        return min(self._walk(frozenset()), self._walk(self.marked), key=lambda each: len(each[1]))
+
+    def _walk(self, stops: frozenset[Symbol]) -> tuple[list[Symbol], set[Arrow]]:
         leaving: dict[Symbol, list[Arrow]] = {symbol: [] for symbol in self.symbols}
         for arrow in self.arrows:
             leaving[arrow.source].append(arrow)
@@ -64,7 +68,7 @@ class Graph:
                 step = next(path[next(reversed(path))], None)
                 if step is None:
                     finished.append(path.popitem()[0])
-                elif step.target in path:
+                elif step.target in path or step.target in stops:
                     returning.add(step)
                 elif step.target not in seen:
                     seen.add(step.target)

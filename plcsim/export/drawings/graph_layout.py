@@ -1,26 +1,19 @@
-"""Where a graph's symbols, arrows and captions go. Graphviz works that out, and is told nothing but numbers."""
+"""Where a graph's symbols, arrows and captions go.
 
-from collections import defaultdict
+They stand in rows, which Graphviz chooses, sorts and lines up. An arrow has a place of its own in each row that it
+passes, and goes sideways only between rows, where there is no text. So no line can run through a label.
+"""
+
+from collections import Counter
 from dataclasses import dataclass
-from math import ceil
-from threading import Lock
+from itertools import pairwise
 
-from plcsim.export.drawings.graph import Arrow, Graph, Point, Symbol
+from plcsim.export.drawings import graphviz
+from plcsim.export.drawings.graph import Arrow, Graph, Point, Stem, Symbol
+from plcsim.export.drawings.graph_lines import Hop, Spot, lines_through
 
-HEAD_LENGTH = 9
-_CAPTION_MARGIN = 7
-_ARROW_PITCH = 14
-_POINTS_PER_INCH = 72
-# Graphviz keeps its state in globals.
-_ONE_AT_A_TIME = Lock()
-
-
-@dataclass
-class Route:
-    curve: list[Point]
-    """A start, then three points for each cubic Bézier curve. It runs from the arrow's source to its head's base."""
-    tip: Point | None
-    caption_corner: Point | None
+_LINE = Stem(2, lambda _: 0, 0)
+_BESIDE_LINE = 7
 
 
 @dataclass(frozen=True)
@@ -28,112 +21,94 @@ class Layout:
     width: float
     height: float
     corners: dict[Symbol, Point]
-    routes: dict[Arrow, Route]
+    """Of the symbols, and of the arrows' captions."""
+    lines: dict[Arrow, list[Point]]
 
 
 def lay_out(graph: Graph) -> Layout:
-    from pygraphviz import AGraph
+    ways = _Ways(graph)
+    ways.line_up()
+    lines, middles, height = lines_through(ways.hops, ways.spots)
+    corners = {spot.symbol: (spot.left, middles[spot.row] - spot.symbol.height / 2) for spot in ways.spots}
+    return Layout(max((spot.left + spot.symbol.width for spot in ways.spots), default=0), height, corners, lines)
 
-    _, returning = graph.flow()
-    with _ONE_AT_A_TIME:
-        placed = AGraph(string=_as_dot(graph, returning))
-        placed.layout("dot")
-        left, bottom, right, top = map(float, placed.graph_attr["bb"].split(","))
-        nodes = {int(node): node.attr["pos"] for node in placed.nodes()}
-        edges = {int(edge.attr["id"]): (edge.attr["pos"], edge.attr.get("lp")) for edge in placed.edges()}
-        placed.close()
 
-    def point(text: str) -> Point:
-        x, y = text.split(",")[-2:]
-        return float(x) - left, top - float(y)
-
-    def corner(middle: str, width: float, height: float) -> Point:
-        x, y = point(middle)
-        return x - width / 2, y - height / 2
-
-    corners = {each: corner(nodes[number], each.width, each.height) for number, each in enumerate(graph.symbols)}
-    routes = {}
-    for number, arrow in enumerate(graph.arrows):
-        spline, middle = edges[number]
-        curve = [point(each) for each in spline.split() if each[0] not in "se"]
-        routes[arrow] = Route(
-            curve[::-1] if _is_turned(arrow, returning) else curve,
-            next((point(each) for each in spline.split() if each[0] in "se"), None),
-            corner(middle, arrow.caption.width, arrow.caption.height) if arrow.caption else None,
+class _Ways:
+    def __init__(self, graph: Graph) -> None:
+        _, returning = graph.flow()
+        self._leaving = Counter(each.source for each in graph.arrows if each not in returning)
+        self._arriving = Counter(each.target for each in graph.arrows if each not in returning)
+        numbers = {symbol: number for number, symbol in enumerate(graph.symbols)}
+        downward = (
+            (numbers[each.target], numbers[each.source], 1)
+            if each in returning
+            else (numbers[each.source], numbers[each.target], _weight(each))
+            for each in graph.arrows
+            if each.source is not each.target
         )
-    _lead_to_stems(corners, routes)
-    return Layout(right - left, top - bottom, corners, routes)
+        # Symbols have the even ranks. An odd one becomes a row only if a caption needs it.
+        self._ranks = {s: 2 * rank for s, rank in zip(numbers, graphviz.ranks(len(numbers), downward), strict=True)}
+        used = {*self._ranks.values(), *(self._caption_rank(each) for each in graph.arrows if each.caption)}
+        self._rows = {rank: row for row, rank in enumerate(sorted(used))}
+        self._spots = {symbol: Spot(symbol, self._rows[rank]) for symbol, rank in self._ranks.items()}
+        self.spots = list(self._spots.values())
+        self._pulls: list[tuple[Spot, Spot, int]] = []
+        self.hops = {arrow: self._way(arrow) for arrow in graph.arrows}
+
+    def line_up(self) -> None:
+        everything = dict.fromkeys([*self.spots, *(spot for pull in self._pulls for spot in pull[:2])])
+        numbers = {spot: number for number, spot in enumerate(everything)}
+        rows: dict[int, list[int]] = {}
+        for spot, number in numbers.items():
+            rows.setdefault(spot.row, []).append(number)
+        widths = [(spot.symbol.stem.width, spot.symbol.width - spot.symbol.stem.width) for spot in numbers]
+        edges = ((numbers[upper], numbers[lower], weight) for upper, lower, weight in self._pulls)
+        lefts = graphviz.lefts(widths, rows.values(), edges)[: len(self.spots)]
+        margin = min(lefts, default=0)
+        for spot, left in zip(self.spots, lefts, strict=True):
+            spot.left = left - margin
+
+    def _caption_rank(self, arrow: Arrow) -> int:
+        """Next to the source, where the reader asks which way to go."""
+        source, target = self._ranks[arrow.source], self._ranks[arrow.target]
+        return source + (target > source) - (target < source)
+
+    def _way(self, arrow: Arrow) -> list[Hop]:
+        source, target = self._spots[arrow.source], self._spots[arrow.target]
+        rise = self._ranks[arrow.source] - self._ranks[arrow.target]
+        # Only to the row before does an arrow go straight up. Any other leaves at the bottom and arrives at the top.
+        goes_round = rise == 0 or rise > 2
+        step = 1 if rise < 0 else -1
+        rows = range(source.row, target.row - 1, -1) if goes_round else range(source.row + step, target.row, step)
+        with_caption = self._rows[self._caption_rank(arrow)] if arrow.caption else None
+        between = [Spot(_caption(arrow) if row == with_caption else _passage(), row) for row in rows]
+        self.spots += between
+        straight = between if goes_round else [source, *between, target]
+        for first, second in pairwise(straight):
+            # A line should bend where it branches or joins, and not on the way.
+            is_alone = first is not source or self._leaving[arrow.source] == 1
+            stays_alone = second is not target or self._arriving[arrow.target] == 1
+            weight = (_weight(arrow) if step > 0 else 2) * 2**is_alone * 2**stays_alone
+            self._pulls.append((first, second, weight) if step > 0 else (second, first, weight))
+        hops = [Hop(first, step, second, -step) for first, second in pairwise(straight)]
+        if not goes_round:
+            return hops
+        # These two are not drawn. They keep the way round close to its ends.
+        below, above = Spot(_passage(), source.row + 1), Spot(_passage(), target.row - 1)
+        self._pulls += [(source, below, 1), (between[0], below, 1), (above, target, 1), (above, between[-1], 1)]
+        return [Hop(source, 1, between[0], 1), *hops, Hop(between[-1], -1, target, -1)]
 
 
-def _is_turned(arrow: Arrow, returning: set[Arrow]) -> bool:
-    return arrow in returning and arrow.source is not arrow.target
+def _weight(arrow: Arrow) -> int:
+    """A fork's branches begin in one row, and the usual way comes before a bypath."""
+    return 2 if arrow.is_dashed else 4 if arrow.source.name else 12
 
 
-def _as_dot(graph: Graph, returning: set[Arrow]) -> str:
-    numbers = {symbol: number for number, symbol in enumerate(graph.symbols)}
-    # With a caption anywhere, Graphviz halves this and puts a rank for captions between any two.
-    gap = 0.3 if any(symbol.stem for symbol in graph.symbols) else 0.45
-    lines = [f'graph [nodesep=0.3, ranksep={gap}]; node [label=""]; edge [arrowsize={HEAD_LENGTH / 11:.2f}]']
-    lines += (f"{number} [{_outline(symbol)}]" for symbol, number in numbers.items())
-    for number, arrow in enumerate(graph.arrows):
-        is_turned = _is_turned(arrow, returning)
-        upper, lower = (arrow.target, arrow.source) if is_turned else (arrow.source, arrow.target)
-        head = "none" if arrow.target.stem or not arrow.has_head else "back" if is_turned else "forward"
-        weight = 1 if is_turned or arrow.is_dashed else 4
-        attributes = f"id={number}, dir={head}, weight={weight}"
-        if caption := arrow.caption:
-            attributes += f", label={_blank(caption.height + 4, caption.width + 2 * _CAPTION_MARGIN)}"
-        ends = f"{numbers[upper]}{':stem:s' * bool(upper.stem)} -> {numbers[lower]}{':stem:n' * bool(lower.stem)}"
-        lines.append(f"{ends} [{attributes}]")
-    return "digraph {\n" + ";\n".join(lines) + "\n}"
+def _passage() -> Symbol:
+    return Symbol("", _LINE.width, 0, lambda *_: None, _LINE)
 
 
-def _outline(symbol: Symbol) -> str:
-    if symbol.stem:
-        return f"shape=plain, label={_blank(symbol.height, symbol.stem.width, symbol.width - symbol.stem.width)}"
-    size = f"width={symbol.width / _POINTS_PER_INCH:.4f}, height={symbol.height / _POINTS_PER_INCH:.4f}"
-    return f"shape={'ellipse' if symbol.is_round else 'box, style=rounded'}, fixedsize=true, {size}"
-
-
-def _blank(height: float, first: float, second: float = 0) -> str:
-    """A table with no text takes up room, and has Graphviz look for no font."""
-    cells = (
-        f'<TD {port} FIXEDSIZE="TRUE" WIDTH="{ceil(width)}" HEIGHT="{ceil(height)}"></TD>'
-        for port, width in (('PORT="stem"', first), ("", second))
-        if width
-    )
-    return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0"><TR>{"".join(cells)}</TR></TABLE>>'
-
-
-def _lead_to_stems(corners: dict[Symbol, Point], routes: dict[Arrow, Route]) -> None:
-    """Graphviz ends all arrows on one side of a stem in one point. This parts them, and leads each to the outline."""
-    sides: dict[tuple[Symbol, int], list[tuple[float, Arrow]]] = defaultdict(list)
-    for arrow, route in routes.items():
-        for symbol, curve in ((arrow.source, route.curve), (arrow.target, route.curve[::-1])):
-            if symbol.stem:
-                side = 1 if curve[0][1] > corners[symbol][1] + symbol.height / 2 else -1
-                sides[symbol, side].append((_bearing(curve), arrow))
-    for (symbol, side), meeting in sides.items():
-        assert symbol.stem
-        left, top = corners[symbol]
-        pitch = min(_ARROW_PITCH, symbol.stem.spread / max(len(meeting) - 1, 1))
-        for number, (_, arrow) in enumerate(sorted(meeting, key=lambda each: each[0])):
-            offset = (number - (len(meeting) - 1) / 2) * pitch
-            x, y = left + symbol.stem.width / 2 + offset, top + symbol.height / 2 + side * symbol.stem.reach(offset)
-            route = routes[arrow]
-            if symbol is arrow.source:
-                route.curve = _led_from(x, y, route.curve)
-            else:
-                route.tip = (x, y) if arrow.has_head else None
-                route.curve = _led_from(x, y + side * HEAD_LENGTH * arrow.has_head, route.curve[::-1])[::-1]
-
-
-def _bearing(curve: list[Point]) -> float:
-    """How far to the right it has gone for each unit of height, where its first piece ends."""
-    (x, y), (far_x, far_y) = curve[0], curve[3]
-    return (far_x - x) / max(abs(far_y - y), 1)
-
-
-def _led_from(x: float, y: float, curve: list[Point]) -> list[Point]:
-    (old_x, old_y), (pull_x, pull_y), *rest = curve
-    return [(x, y), (x, y), (x, old_y), (x, old_y), (pull_x + x - old_x, pull_y), *rest]
+def _caption(arrow: Arrow) -> Symbol:
+    caption = arrow.caption
+    width = caption.width + 2 * _BESIDE_LINE
+    return Symbol("", width, caption.height, lambda parent, x, y: caption.paint(parent, x + _BESIDE_LINE, y), _LINE)

@@ -14,6 +14,7 @@ INK, FAINT, RULE, TINT, PAPER = "#1b1f24", "#57606a", "#c9d1d9", "#f3f5f7", "#ff
 ACCENT, ALARM = "#0b62c4", "#c62828"
 SIZE, SMALL, HEADING = 13, 11, 16
 LINE_SPACING = 1.3
+STROKE, DASHES = 1.3, "5 3"
 
 # Fixed pitch, as only then is a label's width known without the viewer's fonts.
 _FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Liberation Mono', monospace"

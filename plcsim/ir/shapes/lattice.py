@@ -77,3 +77,5 @@ class Lattice(Shape):
     requires: tuple[str, ...] = ()
     abort_clause: str = ""
     """All of it, with its DO, on one line."""
+    on_fail: str = ""
+    """The statements of its ON FAIL, on one line."""

@@ -90,3 +90,5 @@ class Algorithm(Shape):
     abort: Term | None
     threads: tuple[Thread, ...]
     """The intermediate code that the block's scan was made from."""
+    abort_clause: str = ""
+    """All of it, with its DO, on one line."""

@@ -7,11 +7,10 @@ from itertools import chain, islice
 from rich.cells import cell_len
 from rich.text import Text
 
-from plcsim.ir.evaluation import evaluate
+from plcsim.ir.evaluation import holds
 from plcsim.ir.shapes.net import Arc, Condition, Net, Place, Transition
 from plcsim.ir.source import printable
 from plcsim.ir.types import Value
-from plcsim.ir.walk import path_of, reads
 from plcsim.ui.colours import ACCENT, BACKGROUND, ERROR, FAINT, GOOD, WARNING
 from plcsim.ui.figures.figure import Row, Setting
 from plcsim.ui.names import Names
@@ -127,15 +126,10 @@ class _Picture:
         return " + ".join(name if weight == 1 else f"{weight} * {name}" for weight, name in names)
 
     def _holds(self, condition: Condition) -> bool | None:
-        if condition.value is None:
-            return None
-        needed = list(reads(condition.value))
-        values = zip(needed, self._live.read(needed), strict=True)
-        known = {path_of(reference): value for reference, value in values if value is not None}
-        return bool(evaluate(condition.value, known)) if all(path_of(each) in known for each in needed) else None
+        return holds(condition.value, self._live.read)
 
-    def _condition(self, condition: Condition, holds: bool | None) -> Text:
-        mark = STALE_MARK if holds is None or self._live.is_stale else "✓" if holds else "✗"
+    def _condition(self, condition: Condition, is_met: bool | None) -> Text:
+        mark = STALE_MARK if is_met is None or self._live.is_stale else "✓" if is_met else "✗"
         return Text(mark + printable(condition.text), GOOD if mark == "✓" else FAINT)
 
     def _note(self, text: str) -> Text:

@@ -6,11 +6,10 @@ from functools import partial
 from rich.cells import cell_len
 from rich.text import Text
 
-from plcsim.ir.evaluation import evaluate
+from plcsim.ir.evaluation import holds
 from plcsim.ir.shapes.pralu import Algorithm, Chain, Label, Stage, Term
 from plcsim.ir.source import printable
 from plcsim.ir.types import Value
-from plcsim.ir.walk import path_of, reads
 from plcsim.ui.colours import ACCENT, BACKGROUND, ERROR, FAINT, GOOD, WARNING
 from plcsim.ui.figures.figure import Row, Setting
 from plcsim.ui.panel import STALE_MARK, fitted
@@ -105,17 +104,13 @@ class _Picture:
         return ".".join(str(self._algorithm.labels[index].number) for index in labels)
 
     def _term(self, term: Term) -> Text:
-        holds = self._holds(term)
-        mark = STALE_MARK if holds is None or self._live.is_stale else "✓" if holds else "✗"
+        is_met = self._holds(term)
+        mark = STALE_MARK if is_met is None or self._live.is_stale else "✓" if is_met else "✗"
         return Text(mark + printable(term.text), GOOD if mark == "✓" else "")
 
     def _holds(self, term: Term) -> bool | None:
-        if term.value is None:
-            return None
-        needed = list(reads(term.value))
-        values = self._live.read(needed)
-        known = dict(zip(map(path_of, needed), values, strict=True))
-        return None if None in values else bool(evaluate(term.value, known)) == term.wanted
+        value = holds(term.value, self._live.read)
+        return None if value is None else value == term.wanted
 
     def _note(self, text: str) -> Text:
         return Text.assemble((text, FAINT), (f" {STALE_MARK}" * self._live.is_stale, f"bold {WARNING}"))

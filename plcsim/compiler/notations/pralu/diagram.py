@@ -31,10 +31,11 @@ def diagram(algorithm: Algorithm, code: Sequence[Thread], memory: PraluMemory) -
         *(Node(each.name, None, tuple(_delays(each)), each.span) for each in chains),
     )
     stops = _term(Term(abort.span.text, abort.condition, True, abort.span)) if abort else None
+    clause = abort.clause.text if abort else ""
     return Diagram(
         nodes,
         tuple(link for chain in algorithm.chains for link in _links(chain)),
-        shape=shape.Algorithm(labels, chains, memory.done, stops, tuple(map(_thread, code))),
+        shape=shape.Algorithm(labels, chains, memory.done, stops, tuple(map(_thread, code)), clause),
         notices=(*abort_notices(abort, memory.aborted), Notice(memory.done, "done", memory.variable.span)),
     )
 

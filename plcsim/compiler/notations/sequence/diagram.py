@@ -24,6 +24,7 @@ def diagram(sequence: StepSequence, memory: SequenceMemory, notices: tuple[Notic
         tuple(f"{keyword} {each.span.text}" for keyword, clauses in starts.items() for each in clauses),
         tuple(each.span.text for each in sequence.requires),
         sequence.abort.clause.text if sequence.abort else "",
+        sequence.on_fail_text,
     )
     nodes = (
         Node(step.name, None, tuple(filter(None, [step.timeout, *(edge.after for edge in leaving)])), step.span)

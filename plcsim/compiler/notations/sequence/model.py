@@ -73,6 +73,7 @@ class StepSequence:
     requires: list[Clause]
     abort: Abort | None
     on_fail: Body
+    on_fail_text: str
     steps: list[Step]
     is_whole: bool
     """False if a fault left out a part, so that judging the graph would mislead."""
@@ -87,14 +88,14 @@ def read_sequence(scope: Scope, tree: Tree) -> StepSequence:
     events = [reader.condition(part.condition) for part in of_rule("StartWhen", parts)]
     periods = [reader.time(part.period, "START EVERY", least=1) for part in of_rule("StartEvery", parts)]
     requires = [reader.condition(part.condition) for part in of_rule("SequenceRequire", parts)]
-    on_fail = body(scope, (each for part in of_rule("SequenceOnFail", parts) for each in part.action.body))
+    on_fail = reader.action([each for part in of_rule("SequenceOnFail", parts) for each in part.action.body])
     steps = [reader.step(index, part) for index, part in enumerate(of_rule("SequenceStep", parts))]
     has_start = any(step.is_initial for step in steps)
     if not has_start:
         fix = f"write INITIAL STEP {steps[0].span.text}" if steps else None
         scope.report(Code.INITIAL_STATE, tree.name, f"{reader.name} has no INITIAL step", fix)
     is_whole = reader.is_whole and has_start and len(reader.indexes) == len(steps) and "end" not in reader.indexes
-    return StepSequence(reader.name, events, periods, requires, read_abort(scope, parts), on_fail, steps, is_whole)
+    return StepSequence(reader.name, events, periods, requires, read_abort(scope, parts), *on_fail, steps, is_whole)
 
 
 class _Reader:
@@ -114,7 +115,7 @@ class _Reader:
             tree.timeout and self.time(tree.timeout, "TIMEOUT"),
             self._attempts(tree.attempts) if tree.attempts else 1,
             [self.condition(clause.condition) for clause in of_rule("SequenceRequire", tree.clauses)],
-            *self._action([each for clause in of_rule("StepAction", tree.clauses) for each in clause.body], "ACTION"),
+            *self.action([each for clause in of_rule("StepAction", tree.clauses) for each in clause.body], "ACTION"),
             [self._transition(clause) for clause in of_rule("StepTransition", tree.clauses)],
             span,
             goal(self.scope, "steps", span, "step never executed", f"{self.name}.{name}"),
@@ -135,7 +136,7 @@ class _Reader:
         self.is_whole &= value is not None
         return Clause(value or FALSE, self.scope.span(tree))
 
-    def _action(self, trees: list[Tree], keyword: str = "DO") -> tuple[Body, str]:
+    def action(self, trees: list[Tree], keyword: str = "DO") -> tuple[Body, str]:
         return body(self.scope, trees, keyword), " ".join(self.scope.span(tree).text for tree in trees)
 
     def _transition(self, tree: Tree) -> Transition:
@@ -144,7 +145,7 @@ class _Reader:
             bool(tree.on_timeout),
             tree.after and self.time(tree.after, "AFTER"),
             tree.condition and self.condition(tree.condition),
-            *self._action(tree.action.body if tree.action else []),
+            *self.action(tree.action.body if tree.action else []),
             tuple({target: None for target in targets if target is not None}),
             self.scope.span(tree),
             self._taken(tree),

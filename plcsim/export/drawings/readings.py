@@ -1,17 +1,20 @@
-"""The time that a running timer has left, as a line that only the live view fills."""
+"""Looks that several kinds of picture work out alike."""
 
-from plcsim.export.drawings.captions import Caption, live
 from plcsim.export.drawings.drawing import Look, Read
 from plcsim.ir.build import member
+from plcsim.ir.evaluation import holds
+from plcsim.ir.nodes import Expression
 from plcsim.ir.structure import Delay
 from plcsim.ir.times import format_time
 
 _MINUTE, _HOUR = 60_000, 3_600_000
 BLANK = Look("off", "")
+LONGEST_TIME = "24d20h32m left"
 
 
-def countdown(part: str) -> Caption:
-    return live(part, "24d20h32m left")
+def abort_look(read: Read, condition: Expression | None) -> Look:
+    is_aborted = holds(condition, lambda references: list(map(read, references)))
+    return Look("unknown" if is_aborted is None else "alarm" if is_aborted else "off")
 
 
 def time_left(read: Read, delay: Delay) -> Look:

@@ -1,0 +1,83 @@
+"""Cutting a graph that is too long or too full for a page into parts, with jumps between them."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from dataclasses import replace
+
+from plcsim.errors import listing
+from plcsim.export.drawings.boxes import pill
+from plcsim.export.drawings.graph import Arrow, Graph, Symbol
+
+# On A4, this height still leaves the small text 6 points.
+_TALLEST = 1350
+# These also bound Graphviz's time, which grows much faster than a graph does.
+_MOST_SYMBOLS, _MOST_ARROWS = 40, 100
+_GAP = 36
+
+
+def parts_of(graph: Graph) -> list[Graph]:
+    order, _ = graph.flow()
+    owners = _owners(graph)
+    cutter = _Cutter([symbol for symbol in order if symbol.name], graph.arrows, owners)
+    count = max(cutter.numbers(_TALLEST).values(), default=1)
+    if count == 1:
+        return [graph]
+    # The lowest height that needs no more parts makes them alike.
+    heights = range(_TALLEST // 3, _TALLEST + 1, 25)
+    lowest = bisect_left(heights, True, key=lambda height: max(cutter.numbers(height).values()) <= count)
+    numbers = cutter.numbers(heights[lowest])
+    parts = [Graph([], []) for _ in range(max(numbers.values()))]
+    for symbol in order:
+        parts[numbers[owners[symbol]] - 1].symbols.append(symbol)
+    arrivals: dict[Symbol, list[Arrow]] = defaultdict(list)
+    for arrow in graph.arrows:
+        here, there = numbers[owners[arrow.source]], numbers[owners[arrow.target]]
+        if here != there:
+            arrivals[arrow.target].append(arrow)
+            arrow = replace(arrow, target=pill(f"to {arrow.target.name} in part {there}"))
+            parts[here - 1].symbols.append(arrow.target)
+        parts[here - 1].arrows.append(arrow)
+    for target, arrows in arrivals.items():
+        sources = dict.fromkeys(owners[arrow.source].name for arrow in arrows)
+        entry, part = pill(f"from {listing(sources, 'and', most=6)}"), parts[numbers[target] - 1]
+        part.symbols.append(entry)
+        part.arrows.append(Arrow(entry, target, is_dashed=all(arrow.is_dashed for arrow in arrows)))
+    return parts
+
+
+def _owners(graph: Graph) -> dict[Symbol, Symbol]:
+    """A marker belongs to the symbol before it, or else to the one after it. Any other symbol is its own."""
+    after = {arrow.source: arrow.target for arrow in graph.arrows}
+    before = {arrow.target: arrow.source for arrow in graph.arrows}
+    return {symbol: symbol if symbol.name else before.get(symbol) or after[symbol] for symbol in graph.symbols}
+
+
+class _Cutter:
+    def __init__(self, order: list[Symbol], arrows: list[Arrow], owners: dict[Symbol, Symbol]) -> None:
+        self._order, self._owners = order, owners
+        self._arriving: dict[Symbol, list[Arrow]] = defaultdict(list)
+        self._leaving: dict[Symbol, int] = defaultdict(int)
+        for arrow in arrows:
+            self._arriving[arrow.target].append(arrow)
+            self._leaving[owners[arrow.source]] += 1
+
+    def numbers(self, tallest: float) -> dict[Symbol, int]:
+        """The part, from 1, that each symbol is in."""
+        numbers, number, arrows = {}, 1, 0
+        bottoms: dict[Symbol, float] = {}
+        for symbol in self._order:
+            arrows += self._leaving[symbol]
+            is_full = len(bottoms) >= _MOST_SYMBOLS or arrows > _MOST_ARROWS
+            if bottoms and (is_full or self._bottom(symbol, bottoms) > tallest):
+                number, arrows, bottoms = number + 1, self._leaving[symbol], {}
+            numbers[symbol], bottoms[symbol] = number, self._bottom(symbol, bottoms)
+        return numbers
+
+    def _bottom(self, symbol: Symbol, bottoms: dict[Symbol, float]) -> float:
+        """An estimate, from the longest way to it."""
+        sources = ((each, each.source) for each in self._arriving[symbol])
+        tops = (
+            (bottoms.get(source, 0) if source.name else self._bottom(source, bottoms)) + arrow.caption.height + _GAP
+            for arrow, source in sources
+        )
+        return max(tops, default=0) + symbol.height
