@@ -10,6 +10,8 @@ from rich.cells import cell_len, chop_cells
 from plcsim.export.drawings.svg import ACCENT, FAINT, LINE_SPACING, SIZE, SMALL, add_text, width_of
 
 COLUMNS, NOTE_COLUMNS = 36, 64
+OVERHANG = 18
+"""By how many columns a name may stick out of a caption."""
 _MOST_LINES = 40
 _SPACE = width_of("-", SMALL)
 # A line ends after a statement if it can, else before the weakest operator, else between words.
@@ -102,8 +104,7 @@ def _lines(text: str, columns: int, breaks: tuple[str, ...]) -> Iterator[str]:
     if cell_len(text) <= columns:
         yield text
     elif not breaks:
-        # A name is cut only if it is far too long.
-        yield from chop_cells(text, columns + COLUMNS // 2)
+        yield from _cut(text, columns)
     else:
         line = ""
         for piece in re.split(breaks[0], text):
@@ -112,3 +113,17 @@ def _lines(text: str, columns: int, breaks: tuple[str, ...]) -> Iterator[str]:
                 line = ""
             line = f"{line} {piece}".lstrip()
         yield from _lines(line, columns, breaks[1:])
+
+
+def _cut(name: str, columns: int) -> Iterator[str]:
+    """A name is cut only if it is far too long, and then where one of its words ends."""
+    if cell_len(name) <= columns + OVERHANG:
+        yield name
+        return
+    line = ""
+    for word in re.split(r"(?<=[_.])|(?<=[a-z])(?=[A-Z])", name):
+        if line and cell_len(line + word) > columns:
+            yield from chop_cells(line, columns)
+            line = ""
+        line += word
+    yield from chop_cells(line, columns)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import count
 from xml.etree.ElementTree import Element
 
+from plcsim.export.drawings.captions import OVERHANG
 from plcsim.export.drawings.drawing import Drawing, Look, Read, lit
 from plcsim.export.drawings.ladder_layout import (
     CONNECTOR_HALF_HEIGHT,
@@ -18,7 +19,6 @@ from plcsim.export.drawings.svg import INK, PAPER, SMALL, TINT, add, add_text, m
 from plcsim.export.drawings.wiring_marks import (
     LINE_HEIGHT,
     NARROWEST,
-    OVERHANG,
     RAIL,
     THIN,
     WIDEST,

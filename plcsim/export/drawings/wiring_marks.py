@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from plcsim.export.drawings.captions import COLUMNS, heading, plain
+from plcsim.export.drawings.captions import COLUMNS, OVERHANG, heading, plain
 from plcsim.export.drawings.svg import FAINT, HEADING, INK, SIZE, SMALL, add, add_text, document, number, width_of
 from plcsim.ir.address import Address
 from plcsim.ir.nodes import Reference
@@ -20,7 +20,6 @@ NARROWEST = 440
 LINE_HEIGHT = 16
 THIN, BOLD, RAIL = 1.3, 2, 3
 
-OVERHANG = COLUMNS // 2
 _NAME_CELLS = 22
 
 Position = tuple[float, float]
