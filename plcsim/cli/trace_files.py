@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from plcsim.errors import PlcsimError, counted, listing
+from plcsim.errors import PlantError, PlcsimError, WatchdogError, counted, listing
 from plcsim.ir.tags import Tag
 from plcsim.ir.times import format_time
 from plcsim.sim.observers import News
@@ -26,7 +26,7 @@ def svg_trace(plc: "Simulator | Mirror", tags: Sequence[Tag], stream: TextIO) ->
     from plcsim.export.drawings.timeline import Timeline
     from plcsim.export.drawings.timing import Marker, timing_diagram
 
-    timeline, due = Timeline(tags), 0.0
+    timeline, due, ending = Timeline(tags), 0.0, list[Marker]()
     # A pipe can take only one picture.
     is_file = Path(stream.name).is_file()
 
@@ -34,7 +34,7 @@ def svg_trace(plc: "Simulator | Mirror", tags: Sequence[Tag], stream: TextIO) ->
         title = listing((Path(source.path).name for source in plc.program.sources), "and", most=3)
         if isinstance(plc, Simulator):
             subtitle = f"{format_time(plc.now)}, simulated in scans of {format_time(plc.cycle)}"
-            markers = [Marker(violation.time, violation.property.name) for violation in plc.violations]
+            markers = [*(Marker.of_violation(each.property.name, each.time) for each in plc.violations), *ending]
             text = timing_diagram(timeline, plc.now, plc.cycle, title, subtitle, markers)
         else:
             readings = f"{counted(plc.scans, 'reading')} of {plc.name}"
@@ -64,6 +64,10 @@ def svg_trace(plc: "Simulator | Mirror", tags: Sequence[Tag], stream: TextIO) ->
     stop = plc.observe(tags, timeline.record, "traced", on_news)
     try:
         yield trace
+    except (WatchdogError, PlantError) as fault:
+        cause = "the watchdog" if isinstance(fault, WatchdogError) else "a fault in the plant"
+        ending.append(Marker(plc.now, f"{cause} ended the run"))
+        raise
     finally:
         stop()
         draw()

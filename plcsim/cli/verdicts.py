@@ -113,13 +113,14 @@ class Findings:
         for warning in result.warnings:
             note(f'warning: {place}: "{claim.name}": {warning}')
         if evidence and result.stimulus is not None:
-            options = ["--no-plant"] * (not self.with_plant) + ["--stimulus", self._save(result, result.stimulus)]
+            saved = self._save(result, result.stimulus)
+            options = ["--no-plant"] * (not self.with_plant) + ["--stimulus", str(saved)]
             options += ["--cycle", format_time(self.cycle)] * (self.cycle != _DEFAULT_CYCLE)
             replay = command_line("run", *self.sources, *options, "--until", format_time(evidence.time))
             if not self.as_json:
-                click.echo(
-                    printable(f"{_MARGIN}{'replay' if result.verdict is Verdict.VIOLATED else 'witness'}: {replay}")
-                )
+                kind = "replay" if result.verdict is Verdict.VIOLATED else "witness"
+                click.echo(printable(f"{_MARGIN}{kind}: {replay}"))
+                click.echo(printable(f"{_MARGIN}diagram: {saved.with_suffix('.svg')}"))
         if result.verdict is not Verdict.PROVED:
             self._say()
 
@@ -152,14 +153,15 @@ class Findings:
         """Any other verdict ends with an empty line of its own."""
         return "\n" * bool(self.blocks or (self.results and self.results[-1].verdict is Verdict.PROVED))
 
-    def _save(self, result: Result, text: str) -> str:
+    def _save(self, result: Result, text: str) -> Path:
         stem, number, taken = file_stem(result.claim.name), 1, {name.lower() for name in self._files}
         while (name := f"{stem}{f'_{number}' * (number > 1)}.csv").lower() in taken:
             number += 1
         self._files[name] = text.encode()
+        self._files[name.removesuffix(".csv") + ".svg"] = result.picture.encode()
         write_folder(self.folder, self._files, _RECORD)
         self._saved[result.claim.name] = self.folder / name
-        return str(self.folder / name)
+        return self.folder / name
 
     def _as_json(self, result: Result) -> dict[str, Any]:
         saved = self._saved.get(result.claim.name)
@@ -167,6 +169,7 @@ class Findings:
             "name": result.claim.name,
             "verdict": result.verdict,
             "counterexample": saved and str(saved),
+            "diagram": saved and str(saved.with_suffix(".svg")),
             "time_ms": result.evidence and result.evidence.time,
             "reason": result.reason or None,
             "warnings": result.warnings,

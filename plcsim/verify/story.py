@@ -31,9 +31,8 @@ def story(
     plc = Simulator(replace(program, properties=(claim,)), cycle)
     written, events = {write.tag.name for write in evidence.writes}, list[tuple[int, bool, str]]()
     for write in evidence.writes:
-        plc.schedule(write.tag.name, write.text, write.time)
         events.append((write.time, False, f"{write.tag.name} := {show_value(write.value, write.tag.type)}"))
-    shown = [tag for tag in _worth_showing(plc, claim, bearing) if tag.name not in written]
+    shown = [tag for tag in worth_showing(plc, claim, bearing) if tag.name not in written]
     before = dict(zip(shown, plc.snapshot(shown), strict=True))
 
     def note(time: int, tag: Tag, value: Value) -> None:
@@ -41,10 +40,7 @@ def story(
             events.append((time, True, _change(tag, value)))
 
     plc.observe(shown, note)
-    plc.step()
-    while plc.now < evidence.time:
-        tell()
-        plc.run(far_ahead(plc, evidence.time))
+    play(plc, evidence, tell)
     events.sort(key=lambda event: event[:2])
     lines = _moments(events)
     values = ", ".join(
@@ -55,6 +51,15 @@ def story(
     ending += f" (its trigger held at {format_clock(since)})" if since is not None else ""
     lines.append((format_clock(evidence.time), f"{ending}: {values}" if values else ending))
     return [(time, printable(text)) for time, text in lines]
+
+
+def play(plc: Simulator, evidence: Evidence, tell: Callable[[], None]) -> None:
+    for write in evidence.writes:
+        plc.schedule(write.tag.name, write.text, write.time)
+    plc.step()
+    while plc.now < evidence.time:
+        tell()
+        plc.run(far_ahead(plc, evidence.time))
 
 
 def stimulus(evidence: Evidence, steady: Mapping[Tag, Value]) -> str:
@@ -72,7 +77,7 @@ def stimulus(evidence: Evidence, steady: Mapping[Tag, Value]) -> str:
     return stream.getvalue()
 
 
-def _worth_showing(plc: Simulator, claim: Property, bearing: set[int]) -> Iterable[Tag]:
+def worth_showing(plc: Simulator, claim: Property, bearing: set[int]) -> Iterable[Tag]:
     slots = plc.machine.slots
     named: dict[str, Tag] = {
         each.name: each for each in involved(*claim.expressions) if each.type.kind is not Kind.TIME

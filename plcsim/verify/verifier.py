@@ -11,6 +11,7 @@ from plcsim.errors import listing
 from plcsim.ir.nodes import Loop
 from plcsim.ir.program import Program
 from plcsim.ir.properties import Claim, Property
+from plcsim.ir.tags import Tag
 from plcsim.ir.times import format_time
 from plcsim.verify import formulas as f
 from plcsim.verify.execution import FIRST_BOUND
@@ -18,6 +19,7 @@ from plcsim.verify.freedom import free_tags
 from plcsim.verify.limits import Limits, Progress
 from plcsim.verify.memory import Undecidable, at_place
 from plcsim.verify.model import Model
+from plcsim.verify.picture import picture
 from plcsim.verify.race import Deadline
 from plcsim.verify.ranges import Range
 from plcsim.verify.reduction import reduced
@@ -49,6 +51,8 @@ class Result:
     evidence: Evidence | None = None
     story: list[tuple[str, str]] = field(default_factory=list)
     stimulus: str | None = None
+    picture: str = ""
+    """The run as a timing diagram, in SVG."""
     seconds: float = 0
 
 
@@ -111,9 +115,9 @@ class Verifier:
                 raise Undecidable(f"it depends on what has no model: {listing(unmodelled, 'and', most=3)}")
             raise Undecidable(self._doubt or "the simulator did not repeat the run that was found; please report this")
         result = Result(claim, Verdict.PROVED if wants_a_run else Verdict.VIOLATED, evidence=evidence)
-        result.story = story(
-            self.program, claim, self._cycle, evidence, model.state.slots_of(question.latches), deadline.tell
-        )
+        bearing, free = model.state.slots_of(question.latches), _free_in(model, question, evidence)
+        result.story = story(self.program, claim, self._cycle, evidence, bearing, deadline.tell)
+        result.picture = picture(self.program, claim, self._cycle, evidence, free, bearing, deadline.tell)
         result.stimulus = stimulus(evidence, model.state.steady_tags())
         return result
 
@@ -158,6 +162,15 @@ class Verifier:
 
 def _answer(question: System, deadline: Deadline) -> Run | None:
     return Searches(reduced(question).system, tidy=False).answer(deadline)
+
+
+def _free_in(model: Model, question: System, evidence: Evidence) -> dict[Tag, bool]:
+    """The part of `State.free` that the run sets or the question depends on."""
+    tags = {write.tag for write in evidence.writes}
+    for tag, setting in model.state.settings.items():
+        if any(each in question.inputs for each in variables_behind([setting.offered], {})):
+            tags.add(tag)
+    return {tag: is_overwritten for tag, is_overwritten in model.state.free.items() if tag in tags}
 
 
 def _dead_end(model: Model) -> System | None:

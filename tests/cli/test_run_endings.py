@@ -77,6 +77,7 @@ def test_the_watchdog_leaves_a_whole_timing_diagram():
     Path("p.fsm").write_text(scl("Go : Bool; Lamp AT %Q0.0 : Bool;", "Lamp := TRUE; WHILE Go DO ; END_WHILE;"))
     assert command("run", "p.fsm", "-q", "--set", "Go=1@6s", "--trace", "t.svg").exit_code == 1
     assert (Diagram("t.svg").ticks[-1][1], Diagram("t.svg").levels("Lamp")[0][2]) == (6000, 1)
+    assert Diagram("t.svg").flags() == ["the watchdog ended the run at 0:00:06.000"]
 
 
 def test_the_dashboard_flushes_its_trace_and_says_afterwards_what_it_lost(on_dashboard):

@@ -2,14 +2,13 @@
 
 import random
 import tracemalloc
-from bisect import bisect_right
 from pathlib import Path
 
 import pytest
 from browser import label_faults
 from fake_plc import FakePlc, Watch
 from support import TRAFFIC, command, scl, simulator, traffic
-from timing_diagrams import Diagram, changes_in, marked
+from timing_diagrams import Diagram, assert_shows, changes_in
 
 import plcsim
 from plcsim.cli import trace_files
@@ -30,32 +29,6 @@ def drawn(*arguments, watch="", source=None, status=0):
     run = ["run", "p.fsm" if source else TRAFFIC, "-q", *arguments, *(f"--watch={name}" for name in watch.split())]
     assert command(*run, "--trace", "t.svg").exit_code == status
     return Diagram("t.svg"), changes_in(command(*run, "--trace", "-").stdout)
-
-
-def assert_shows(diagram, name, changes):
-    """Each value of the trace is drawn at its time or lies in a dense stretch, and nothing else is drawn."""
-    extent = [float(text) for text in diagram.labels(name, "range")]
-    if not marked(diagram.rows[name], "held"):
-        # A band is widened to three pixels.
-        pieces, slack, expected = diagram.boxes(name, "band"), 1.6 * diagram.pixel, changes
-    else:
-        numbers = [(time, float({"TRUE": 1, "FALSE": 0}.get(text, text))) for time, text in changes]
-        low, high = extent or (0, 1)
-        assert not extent or extent == [pick(value for _, value in numbers) for pick in (min, max)]
-        pieces, slack = diagram.levels(name), 0.02 * diagram.pixel
-        expected = [(time, pytest.approx((value - low) / (high - low), abs=0.001)) for time, value in numbers]
-    dense, times = diagram.boxes(name, "dense"), [time for time, _ in changes]
-    for at, (time, value) in enumerate(expected):
-        end = times[at + 1] if at + 1 < len(times) else None
-        same = (each for each in pieces if abs(each[0] - time) <= slack and each[2] == value)
-        is_drawn = any(end is None or abs(each[1] - end) <= slack for each in same)
-        is_short = end is not None and end - time < 3.1 * diagram.pixel
-        assert is_drawn or (is_short and any(a - slack <= time and end <= b + slack for a, b in dense)), (name, time)
-    for start, _, value in pieces:
-        near = expected[bisect_right(times, start - slack) : bisect_right(times, start + slack)]
-        assert any(value == each for _, each in near), (name, start)
-    for start, end in dense:
-        assert bisect_right(times, end + slack) - bisect_right(times, start - slack) >= 3
 
 
 @pytest.mark.parametrize("until", ["40s", "5m", "25m", "3h"])
@@ -213,3 +186,19 @@ def test_an_unwritable_path_is_refused_before_the_run(path):
     result = command("run", TRAFFIC, "--trace", path)
     assert (result.exit_code, result.stdout) == (2, "")
     assert result.stderr.startswith(f"error: {Path(path)}: cannot be written")
+
+
+def test_hostile_names_stay_text_and_long_ones_are_wrapped(page):
+    names = ["<script>alert(1)</script>", "]]><!--&amp;'", "a name that goes on " * 6 + "and on", "水" * 60]
+    state = "</title><img/src=x/onerror=alert(1)>"
+    machine = f'FSM F INITIAL STATE "{state}" END_FSM'
+    declarations = "".join(f'"{name}" AT %Q0.{at} : Bool;' for at, name in enumerate(names))
+    Path("a&b.fsm").write_text(scl(declarations, more=machine), encoding="utf-8")
+    watched = [f"--watch={each}" for each in ("%Q0.0", "%Q0.1", "%Q0.2", "%Q0.3", "F.State")]
+    assert command("run", "a&b.fsm", "-q", *watched, "--trace=t.svg").exit_code == 0
+    diagram = Diagram("t.svg")
+    assert list(diagram.rows) == [*names, "F.State"] and diagram.labels("F.State", "value") == [state]
+    assert " ".join(diagram.labels(names[2], "name")) == names[2] and float(diagram.root.get("width")) < 1400
+    assert label_faults(page, diagram.text) == []
+    tags = page.evaluate("[...document.body.querySelectorAll('*')].map(each => each.tagName)")
+    assert set(tags) == {"svg", "title", "g", "rect", "path", "text"}

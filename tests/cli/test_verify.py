@@ -175,7 +175,7 @@ def test_a_saved_report_shows_that_a_proof_has_a_warning():
 
 def test_one_empty_line_parts_a_story_from_a_net():
     result = verify(DELAY + 'PROPERTY "it" NEVER a; NET N PLACE p := 1; TRANSITION t : p -> p; END_NET')
-    assert "--until 0s\n\nNET N" in result.stdout
+    assert "it.svg\n\nNET N" in result.stdout
 
 
 def test_the_free_variables_are_listed_or_pointed_to():

@@ -93,6 +93,10 @@ class Track:
             else:
                 yield from parts
 
+    @property
+    def has_changed(self) -> bool:
+        return len(self._cells) > 1 or self._cells[0].steps > 1
+
     def range(self) -> tuple[Value, Value] | None:
         seen = [each for cell in self._cells for each in (cell.low, cell.high) if each is not None]
         return (min(seen), max(seen)) if seen else None

@@ -93,7 +93,7 @@ class Row:
             # In fractions, as the range of an LReal is beyond a float.
             return MARGIN + self._inner * (float((high - Fraction(value)) / (high - low)) if high > low else 1)
 
-        for value in dict.fromkeys(extent):
+        for value in extent if high > low else ():
             y = min(max(y_of(value) + 4, MARGIN + 8), MARGIN + self._inner)
             label = add_text(self._group, self._axis.left - 6, y, show_value(value, self._signal.type), class_="range")
             label.attrib |= {"text-anchor": "end", "font-size": str(SMALL), "fill": FAINT}
@@ -140,7 +140,9 @@ class Row:
         held = [each for each in self._stretches if isinstance(each, Held) and each.value is not None]
         texts = list(dict.fromkeys(each.text for each in held))
         colours = dict(zip(texts, _BANDS, strict=False)) if len(texts) <= len(_BANDS) else {}
-        cramped = [each for each in held if width_of(each.text, SMALL) + 2 * _PADDING > self._room(each)]
+        # The last is named beside the row.
+        earlier = (each for each in held if each.end < self._axis.span)
+        cramped = [each for each in earlier if width_of(each.text, SMALL) + 2 * _PADDING > self._room(each)]
         upright = {
             each for each in cramped if self._room(each) >= _LINE and width_of(each.text, SMALL) <= _LONGEST_UPRIGHT
         }
