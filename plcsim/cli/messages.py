@@ -1,5 +1,6 @@
 """Diagnostics and other messages. They go to standard error unless they are a result."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from shutil import get_terminal_size
@@ -10,6 +11,7 @@ import click
 from plcsim.errors import PlcsimError
 from plcsim.ir.source import printable
 from plcsim.syntax.diagnostics import Diagnostic, SourceError, tally
+from plcsim.syntax.highlighting import COLOURS
 
 
 def note(message: str) -> None:
@@ -25,11 +27,14 @@ def show_headed(rows: Iterable[tuple[str, str]]) -> None:
 
 def show_diagnostics(diagnostics: Sequence[Diagnostic]) -> None:
     for diagnostic in diagnostics:
+        if not sys.stderr.isatty() or os.environ.get("NO_COLOR"):
+            click.echo(f"{diagnostic}\n", err=True)
+            continue
         colour = "red" if diagnostic.code.is_error else "yellow"
-        colours = {"severity": colour, "marker": colour, "margin": "blue", "fix": "cyan"}
+        colours = {"severity": colour, "marker": colour, "margin": "blue", "fix": "cyan", **COLOURS}
         pieces = (
             click.style(text, fg=colours.get(role), bold=role in ("severity", "message", "marker") or None)
-            for text, role in diagnostic.pieces()
+            for text, role in diagnostic.pieces(highlighted=True)
         )
         click.echo("".join(pieces) + "\n", err=True)
 

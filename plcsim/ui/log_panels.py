@@ -7,6 +7,7 @@ from rich.text import Text
 from plcsim.ir.source import printable
 from plcsim.ir.times import format_clock
 from plcsim.syntax.diagnostics import SourceError
+from plcsim.syntax.highlighting import COLOURS
 from plcsim.ui.colours import ACCENT, ERROR, FAINT, WARNING
 from plcsim.ui.panel import Panel
 from plcsim.ui.session import Session
@@ -72,7 +73,9 @@ class Problems(Panel):
         for diagnostic in sorted(diagnostics, key=lambda each: not each.code.is_error):
             colour = f"bold {ERROR if diagnostic.code.is_error else WARNING}"
             styles = {"severity": colour, "marker": colour, "message": "bold", "margin": FAINT, "fix": ACCENT}
-            texts.append(Text.assemble(*((text, styles.get(role, "")) for text, role in diagnostic.pieces())))
+            styles |= COLOURS | {"comment": FAINT}
+            pieces = diagnostic.pieces(highlighted=True)
+            texts.append(Text.assemble(*((text, styles.get(role, "")) for text, role in pieces)))
         self._lines = []
         for line in (line for text in texts for line in text.split()):
             # A source line is cut, not wrapped, so that the marker stays beneath it.

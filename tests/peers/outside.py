@@ -1,6 +1,7 @@
 """Peers that cannot share our environment: python-snap7 2.0.2, which wraps the C library, and npm's nodes7.
 
 PLCSIM_SNAP7_C_PYTHON names a Python that has the first, and PLCSIM_NODES7 a node_modules folder with the second.
+PLCSIM_TEXTMATE names one with the tokenizer of VS Code.
 Without them a test is skipped, or fails if PLCSIM_REQUIRE_PEERS is 1.
 """
 
@@ -21,7 +22,15 @@ def snap7_c_python():
 
 def node_with_nodes7():
     """The path of node, and an environment in which it finds nodes7."""
-    modules = _named_by("PLCSIM_NODES7", "a node_modules folder that has nodes7")
+    return _node_with("PLCSIM_NODES7", "nodes7")
+
+
+def node_with_textmate():
+    return _node_with("PLCSIM_TEXTMATE", "vscode-textmate and vscode-oniguruma")
+
+
+def _node_with(variable, packages):
+    modules = _named_by(variable, f"a node_modules folder that has {packages}")
     return shutil.which("node") or _missing("node is not installed"), os.environ | {"NODE_PATH": str(modules)}
 
 
