@@ -25,6 +25,9 @@ FAULTS = [
     Fault("traffic", SWAPPED, "OUTPUT RedA, GreenB;", "OUTPUT GreenA, GreenB;", "never two greens"),
     Fault("traffic", DROPPED, "ANY WHEN NOT OperationEnable GOTO Off;", "", "off is dark"),
     Fault("traffic", SHORTENED, "AFTER Times.ReadyB", "AFTER T#900ms", "A clears before B goes"),
+    Fault("adaptive_traffic", SWAPPED, "OUTPUT RedA, GreenB;", "OUTPUT GreenA, GreenB;", "never two greens"),
+    Fault("adaptive_traffic", DROPPED, "WHEN Start GOTO AllRed;", "WHEN Start GOTO ReadyA;", "a start is all red"),
+    Fault("adaptive_traffic", SHORTENED, "AFTER Times.MinGreen WHEN EndA", "AFTER T#4s WHEN EndA", "A's minimum"),
     # Ladders
     Fault("traffic_ladder_mended", SWAPPED, "(R GreenA) (S YellowA)", "(R YellowA) (S GreenA)", "never two greens"),
     Fault("traffic_ladder_mended", DROPPED, " [/Pulsing]", "", "never two greens"),

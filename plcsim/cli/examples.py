@@ -12,7 +12,10 @@ from pathlib import Path
 
 import click
 
+from plcsim.errors import PlcsimError
+
 CHECKS = "_checks.fsm"
+COMPARISON = "compare.py"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class Example:
     @property
     def tests(self) -> list[Path]:
         return sorted(self.folder.glob("test_*.py"))
+
+    @property
+    def plant(self) -> Path | None:
+        """Its file for `run --plant`."""
+        return next((file for file in self.folder.glob("*.py") if b"\ndef plant(" in file.read_bytes()), None)
 
 
 def examples() -> dict[str, Example]:
@@ -60,11 +68,21 @@ def files_or_examples(sources: Iterable[str]) -> list[str]:
 
 def file_or_shipped(file: Path, sources: Iterable[str]) -> Path:
     """A shipped example that is run by its name brings its own files along."""
-    for example in filter(None, map(_example_for, sources)):
-        if not os.path.lexists(file) and (shipped := example.folder / file) in example.files:
+    if os.path.lexists(file):
+        return file
+    for source in sources:
+        if (example := _example_for(source)) and (shipped := example.folder / file) in example.files:
             click.echo(f"note: {file} is not here, so this is that example's own", err=True)
             return shipped
+        if (beside := (Path(source) if Path(source).is_dir() else Path(source).parent) / file).is_file():
+            raise PlcsimError(f"{file}: no such file; did you mean '{beside}'?")
     return file
+
+
+def folder_or_example(source: str) -> Path:
+    if example := _example_for(source):
+        click.echo(f"note: {_note(source)}", err=True)
+    return example.folder if example else Path(source)
 
 
 def example_notes(sources: Iterable[str]) -> list[str]:

@@ -9,6 +9,7 @@ import click
 
 from plcsim import __version__
 from plcsim.cli.check import check
+from plcsim.cli.compare import compare
 from plcsim.cli.doctor import doctor
 from plcsim.cli.download import download
 from plcsim.cli.draw import draw
@@ -92,6 +93,7 @@ class _Commands(click.Group):
         check,
         test_,
         verify,
+        compare,
         new,
         info,
         draw,

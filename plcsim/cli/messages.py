@@ -45,4 +45,6 @@ def show_error(error: PlcsimError) -> None:
         note(tally(error.diagnostics))
         return
     for line in str(error).split("\n"):
-        click.echo(click.style("error: ", fg="red", bold=True) + printable(line), err=True)
+        # An indented line belongs to the one before it.
+        label = "" if line.startswith("    ") else click.style("error: ", fg="red", bold=True)
+        click.echo(label + printable(line), err=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from plcsim.cli.examples import example_named, examples
+from plcsim.cli.examples import COMPARISON, example_named, examples
 from plcsim.errors import PlcsimError, did_you_mean, listing
 
 
@@ -27,7 +27,14 @@ def new(folder: Path, example: str) -> None:
     for name, file in files.items():
         (folder / name).write_bytes(file.read_bytes())
         click.echo(f"wrote {folder / name}")
-    argument = f'"{folder}"' if " " in str(folder) else folder
-    click.echo(f"Run it with: plcsim run {argument}")
+    argument = _quoted(folder)
+    plant = f" --plant {_quoted(folder / origin.plant.name)}" if origin.plant else ""
+    click.echo(f"Run it with: plcsim run {argument}{plant}")
     click.echo(f"Test it with: {'pytest' if origin.tests else 'plcsim test'} {argument}")
     click.echo(f"Prove it with: plcsim verify {argument}")
+    if COMPARISON in files:
+        click.echo(f"Compare it with: plcsim compare {argument}")
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)

@@ -34,7 +34,7 @@ def file_and_function(option: str) -> tuple[Path, str]:
     """Reads `FILE.py[:FUNCTION]`. A Windows path has a colon of its own."""
     file, _, function = option.rpartition(":")
     if file.lower().endswith(".py"):
-        return Path(file), function
+        return Path(file), function or DEFAULT_FUNCTION
     if not option.lower().endswith(".py"):
         raise PlantError(f"--plant {option}: write FILE.py or FILE.py:FUNCTION; a file with a PLANT block is a SRC")
     return Path(option), DEFAULT_FUNCTION
@@ -53,7 +53,7 @@ class PlantSimulator(Simulator):
         self._held_inputs: dict[str, PythonValue] = {}
         text = read_text(file)
         with self._in_plant(is_running=False):
-            module = _executed(text, file)
+            module = executed(text, file)
         plant = _function_of(module, function, file)
         with self._in_plant(is_running=False):
             if isinstance(process := plant(self), Generator):
@@ -122,7 +122,7 @@ class PlantSimulator(Simulator):
             self._is_in_plant = False
 
 
-def _executed(text: str, file: Path) -> ModuleType:
+def executed(text: str, file: Path) -> ModuleType:
     """As `python FILE` would, it can import the files beside it."""
     path = str(file.resolve())
     sys.path.insert(0, str(file.resolve().parent))

@@ -63,9 +63,20 @@ def test_a_drive_letter_is_no_function():
     assert file_and_function(r"C:\a\p.py:cars") == (Path(r"C:\a\p.py"), "cars")
 
 
+def test_a_colon_alone_names_the_default():
+    assert file_and_function("p.py:") == (Path("p.py"), "plant")
+
+
 def test_it_runs_only_when_named():
     Path("plant.py").write_text("1 / 0")
     assert command("run", ".").exit_code == 0
+
+
+@pytest.mark.parametrize("source", ["copy", "copy/adaptive_traffic.fsm"])
+def test_a_file_that_is_beside_the_sources_is_pointed_out(source):
+    command("new", "copy", "--from", "adaptive_traffic")
+    result = command("run", source, "--plant", "cars.py")
+    assert result.exit_code == 2 and f"no such file; did you mean '{Path('copy', 'cars.py')}'?" in result.stderr
 
 
 def test_no_plant_leaves_out_only_the_block():
@@ -116,7 +127,7 @@ def test_a_later_fault_has_its_line_and_time_and_a_whole_trace(line, cause, monk
     monkeypatch.setattr("plcsim.sim.python_plant._MOST_WAITS_AT_ONE_TIME", 100)
     result = run(f"{PRESSING}    yield plc.env.timeout(990)\n    {line}\n", "--trace", "t.csv")
     assert result.exit_code == 2
-    assert result.stderr.startswith(f"error: p.py:8: at 0:00:04.000: {cause}") and line in result.stderr
+    assert result.stderr.startswith(f"error: p.py:8: at 0:00:04.000: {cause}") and f"\n    {line}" in result.stderr
     assert Path("t.csv").read_text() == ROWS and "Simulated 4s" in result.stdout
 
 

@@ -9,9 +9,9 @@ from support import ROOT, command
 from plcsim.cli.examples import examples
 
 
-def test_projects_hold_no_python_but_tests():
+def test_a_copy_has_all_the_python_of_its_project():
     found = {file for file in (ROOT / "projects").rglob("*.py") if file.parent != ROOT / "projects"}
-    assert found == {file for example in examples().values() for file in example.tests}
+    assert found == {file for example in examples().values() for file in example.files if file.suffix == ".py"}
 
 
 @pytest.mark.parametrize("name", [name for name, example in examples().items() if example.tests])
