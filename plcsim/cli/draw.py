@@ -19,15 +19,19 @@ def draw(sources: tuple[str, ...], folder: Path) -> None:
     """
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.compiler.pipeline import compile_files
-    from plcsim.errors import listing
+    from plcsim.errors import PlcsimError, listing
     from plcsim.export.drawings.files import RECORD, drawing_files, undrawn
     from plcsim.export.folder import write_folder
 
     compilation = compile_files(files_or_examples(sources))
     show_diagnostics(compilation.warnings)
-    files = drawing_files(compilation.program)
-    write_folder(folder, files, RECORD)
+    drawings = drawing_files(compilation.program)
+    files = {name: each.svg.encode() for name, each in drawings.items() if not each.refusal}
+    if files:
+        write_folder(folder, files, RECORD)
     for name in files:
         click.echo(f"wrote {folder / name}")
     if names := undrawn(compilation.program):
         note(f"note: plain SCL has no picture, so there is none of {listing(names)}")
+    if refusals := [each.refusal for each in drawings.values() if each.refusal]:
+        raise PlcsimError("\n".join(refusals))

@@ -25,7 +25,7 @@ class Export:
 def file_stem(name: str) -> str:
     """A name that every file system takes."""
     stem = re.sub(r"[^\w-]+", "_", name).strip("_")[:60] or "program"
-    return f"{stem}_" if re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", stem) else stem
+    return f"{stem}_" if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)[\d¹²³]", stem) else stem
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], record_name: str = RECORD) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from plcsim.export.drawings.circuit import draw_circuit
-from plcsim.export.drawings.drawing import Drawing
+from plcsim.export.drawings.drawing import Drawing, TooLargeError
+from plcsim.export.drawings.graph_sheet import empty_sheet
 from plcsim.export.drawings.ladder import draw_ladder
 from plcsim.export.drawings.lattice import draw_lattice
 from plcsim.export.drawings.net import draw_net
@@ -33,4 +34,8 @@ def drawn_blocks(program: Program) -> list[Block]:
 
 def draw(block: Block) -> Drawing:
     assert block.diagram
-    return _BY_SHAPE[type(block.diagram.shape)](block)
+    try:
+        return _BY_SHAPE[type(block.diagram.shape)](block)
+    except TooLargeError as error:
+        refusal = f"{block.name} is too large to draw: {error}"
+        return Drawing(block.name, empty_sheet(block, refusal), lambda _: {}, refusal)

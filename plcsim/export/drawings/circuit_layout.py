@@ -8,6 +8,7 @@ from itertools import count
 from rich.cells import chop_cells
 
 from plcsim.export.drawings.circuit_grid import columns_of, rightwards, rows_of
+from plcsim.export.drawings.drawing import refuse_over
 from plcsim.export.drawings.svg import SMALL, width_of
 from plcsim.export.drawings.wiring_marks import NARROWEST, WIDEST, Nameplate, Nameplates
 from plcsim.ir.shapes.circuit import Circuit, Element, Kind
@@ -16,6 +17,7 @@ from plcsim.ir.wiring import L, N, side_by_side
 HALF_HEIGHT = 14
 NAME_HEIGHT = 13
 
+_MOST_JOINED = 500
 _LEAD = 8
 _NAME_CELLS = 14
 _BETWEEN_ROWS, _BETWEEN_PARTS = 8, 6
@@ -101,6 +103,7 @@ def lay_out(circuit: Circuit) -> Schematic:
     ends = [(wire.start, wire.end) for wire in circuit.wires]
     # A self-loop counts as a wire to a rail, so that all the loops on one node stay together.
     for group in side_by_side([(start, L if start == end else end) for start, end in ends], (L, N)):
+        refuse_over(_MOST_JOINED, len(group), "{} of its wires hang together without the rails")
         wires = []
         for at, (start, end) in zip(group, rightwards([ends[at] for at in group]), strict=True):
             devices = [

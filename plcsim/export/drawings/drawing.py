@@ -33,6 +33,18 @@ class Drawing:
     svg: str
     looks: Callable[[Read], Mapping[str, Look]]
     """For each element that has a `data-part`, by that attribute's value."""
+    refusal: str = ""
+    """Why the block has no picture. The SVG then says only that."""
+
+
+class TooLargeError(Exception):
+    """Laying it out would take long, and nobody could read the result."""
+
+
+def refuse_over(most: int, count: int, has: str) -> None:
+    """`has` is a clause with `{}` for the count."""
+    if count > most:
+        raise TooLargeError(f"{has.replace('{}', f'{count:,}', 1)}, and the limit is {most:,}")
 
 
 def lit(value: Value | None) -> Look:

@@ -6,21 +6,22 @@ from unicodedata import normalize
 
 from plcsim.errors import PlcsimError, listing
 from plcsim.export.drawings.blocks import draw, drawn_blocks
+from plcsim.export.drawings.drawing import Drawing
 from plcsim.export.folder import file_stem
 from plcsim.ir.program import Program
 
 RECORD = ".plcsim-draw"
 
 
-def drawing_files(program: Program) -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
+def drawing_files(program: Program) -> dict[str, Drawing]:
+    files: dict[str, Drawing] = {}
     taken: set[str] = set()
     for block in drawn_blocks(_as_written(program)):
         stem = "plant-" * block.plant + file_stem(block.name)
         names = (f"{stem}-{number}.svg" if number > 1 else f"{stem}.svg" for number in count(1))
         name = next(each for each in names if _folded(each) not in taken)
         taken.add(_folded(name))
-        files[name] = draw(block).svg.encode()
+        files[name] = draw(block)
     if not files:
         has = f"only plain SCL ({listing(others, 'and')})" if (others := undrawn(program)) else "no logic"
         raise PlcsimError(

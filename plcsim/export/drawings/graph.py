@@ -51,7 +51,7 @@ class Graph:
 
     def flow(self) -> tuple[list[Symbol], set[Arrow]]:
         """The symbols in the order in which they are read, and the arrows that go back."""
-        return min(self._walk(frozenset()), self._walk(self.marked), key=lambda each: len(each[1]))
+        return min(self._walk(self.marked), self._walk(frozenset()), key=lambda each: len(each[1]))
 
     def _walk(self, stops: frozenset[Symbol]) -> tuple[list[Symbol], set[Arrow]]:
         leaving: dict[Symbol, list[Arrow]] = {symbol: [] for symbol in self.symbols}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from plcsim.export.drawings.graph import Arrow, Point, Symbol
 
@@ -11,6 +12,7 @@ _LEAST_GAP = 16
 # Room for a bend, and for a bend and an arrowhead.
 _CLEAR_OF_LINES, _CLEAR_OF_SYMBOLS = 6, 17
 _TOO_CLOSE = 5
+MOST_NUDGE = 4
 _FIRMLY = 1000
 
 
@@ -57,6 +59,15 @@ class Hop:
         other = self.end if spot is self.start else self.start
         return self.xs.get(other, spot.middle if other.spans(spot.middle) else other.middle)
 
+    def place_among_others(self, spot: Spot) -> tuple[int, float]:
+        """From the left. Those that turn back are at the sides, each within any that goes further."""
+        aim = self.aim(spot)
+        return (-1 if aim < spot.middle else 1, -aim) if self.start_side == self.end_side else (0, aim)
+
+
+def passed_by(way: list[Hop]) -> list[Spot]:
+    return [hop.end for hop in way[:-1]]
+
 
 def lines_through(
     ways: dict[Arrow, list[Hop]], spots: list[Spot]
@@ -64,6 +75,9 @@ def lines_through(
     """Gives each arrow's corners, the height of each row's middle, and the height of all."""
     hops = [hop for way in ways.values() for hop in way]
     _meet_symbols(hops)
+    for way in ways.values():
+        _smooth(way, way[0].xs[way[0].start], passed_by(way))
+        _smooth(way[::-1], way[-1].xs[way[-1].end], passed_by(way)[::-1])
     heights, clearances = defaultdict[int, float](float), defaultdict[int, float](lambda: _CLEAR_OF_LINES)
     for spot in spots:
         heights[spot.row] = max(heights[spot.row], spot.symbol.height)
@@ -102,11 +116,20 @@ def _meet_symbols(hops: list[Hop]) -> None:
     for hop in hops:
         for end in hop.ends:
             sides[end].append(hop)
-    # The narrow ones choose first, so that the wide ones can keep the lines straight.
-    for (spot, _), meeting in sorted(sides.items(), key=lambda each: each[0][0].symbol.stem.spread):
-        meeting.sort(key=lambda hop: hop.aim(spot))
+    # The narrow ones choose first, so that the wide ones can keep the lines straight. Then all look again.
+    for (spot, _), meeting in 2 * sorted(sides.items(), key=lambda each: each[0][0].symbol.stem.spread):
+        meeting.sort(key=lambda hop: hop.place_among_others(spot))
         for hop, x in zip(meeting, _side_by_side(spot, [hop.aim(spot) for hop in meeting]), strict=True):
             hop.xs[spot] = x
+
+
+def _smooth(way: list[Hop], start: float, passed: list[Spot]) -> None:
+    """Moves the first straight stretch a little, if that saves a kink."""
+    stretch = list(takewhile(lambda spot: spot.left == passed[0].left, passed))
+    if stretch and abs(start - stretch[0].middle) <= MOST_NUDGE and _is_bent(way[len(stretch)]):
+        for spot, before, after in zip(stretch, way, way[1:], strict=False):
+            spot.left += start - spot.middle
+            before.xs[spot] = after.xs[spot] = start
 
 
 def _side_by_side(spot: Spot, aims: list[float]) -> list[float]:

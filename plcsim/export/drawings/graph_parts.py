@@ -1,11 +1,12 @@
 """Cutting a graph that is too long or too full for a page into parts, with jumps between them."""
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from plcsim.errors import listing
 from plcsim.export.drawings.boxes import pill
+from plcsim.export.drawings.drawing import refuse_over
 from plcsim.export.drawings.graph import Arrow, Graph, Symbol
 
 # On A4, this height still leaves the small text 6 points.
@@ -13,11 +14,16 @@ _TALLEST = 1350
 # These also bound Graphviz's time, which grows much faster than a graph does.
 _MOST_SYMBOLS, _MOST_ARROWS = 40, 100
 _GAP = 36
+_MOST_IN_ALL, _MOST_OF_ONE = 6000, 250
 
 
 def parts_of(graph: Graph) -> list[Graph]:
+    refuse_over(_MOST_IN_ALL, len(graph.symbols) + len(graph.arrows), "it has {} symbols and arrows")
     order, _ = graph.flow()
     owners = _owners(graph)
+    # No cut can part a symbol from its markers, or from the arrows that leave it.
+    for symbol, count in Counter(owners[arrow.source] for arrow in graph.arrows).most_common(1):
+        refuse_over(_MOST_OF_ONE, count, f"{{}} arrows would have to be drawn at {symbol.name}")
     cutter = _Cutter([symbol for symbol in order if symbol.name], graph.arrows, owners)
     count = max(cutter.numbers(_TALLEST).values(), default=1)
     if count == 1:

@@ -3,7 +3,7 @@
 from math import copysign, dist
 from xml.etree.ElementTree import Element
 
-from plcsim.export.drawings.captions import NOTE_COLUMNS, Caption, heading, plain
+from plcsim.export.drawings.captions import NOTE_COLUMNS, Caption, clauses, heading, plain
 from plcsim.export.drawings.graph import Arrow, Graph, Point
 from plcsim.export.drawings.graph_layout import Layout, lay_out
 from plcsim.export.drawings.graph_parts import parts_of
@@ -34,7 +34,7 @@ _PAGE_WIDTH, _PAGE_HEIGHT = 180, 260
 
 def sheet(block: Block, kind: str, graph: Graph, notes: dict[str, Caption], key: list[str]) -> str:
     """Each note that is not empty has a frame, which is the part of that name."""
-    layouts = [lay_out(part) for part in parts_of(graph)]
+    layouts = lay_out(parts_of(graph))
     corners, picture_width, picture_height = _tiled(layouts)
     subtitle = kind + " of the plant model" * block.plant
     title = heading(block.name, HEADING, NOTE_COLUMNS) + plain(subtitle, FAINT, NOTE_COLUMNS)
@@ -61,6 +61,17 @@ def sheet(block: Block, kind: str, graph: Graph, notes: dict[str, Caption], key:
         _paint(add(root, "g", transform=f"translate({_at((x, y))})"), layout)
     footer.paint(root, _MARGIN, bottom + 1.5 * _GAP)
     return markup(root)
+
+
+def empty_sheet(block: Block, reason: str) -> str:
+    text = heading(block.name, HEADING, NOTE_COLUMNS) + plain(reason, FAINT, NOTE_COLUMNS)
+    root = document(text.width + 2 * _MARGIN, text.height + 2 * _MARGIN, block.name)
+    text.paint(root, _MARGIN, _MARGIN)
+    return markup(root)
+
+
+def abort_note(clause: str) -> Caption:
+    return clauses(("ABORT", clause[len("ABORT") :]), columns=NOTE_COLUMNS)
 
 
 def _tiled(layouts: list[Layout]) -> tuple[list[Point], float, float]:

@@ -8,7 +8,7 @@ Edge = tuple[int, int, int]
 """The upper node, the lower one, and how much it matters that the edge is short and straight."""
 
 _POINTS_PER_INCH = 72
-_APART = 16
+APART = 16
 # Graphviz keeps its state in globals.
 _ONE_AT_A_TIME = Lock()
 
@@ -24,7 +24,7 @@ def ranks(count: int, edges: Iterable[Edge]) -> list[int]:
 
 def lefts(widths: Sequence[tuple[float, float]], rows: Iterable[Iterable[int]], edges: Iterable[Edge]) -> list[float]:
     """Each node's left side. A node has two widths side by side, and edges meet the middle of the first."""
-    lines = [f"graph [nodesep={_APART / _POINTS_PER_INCH:.4f}, nslimit=8]", "node [shape=plain]"]
+    lines = [f"graph [nodesep={APART / _POINTS_PER_INCH:.4f}, nslimit=8]", "node [shape=plain]"]
     for number, (first, second) in enumerate(widths):
         cells = _cell(first, 'PORT="stem"') + (_cell(second) if second else "")
         lines.append(f'{number} [label=<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0"><TR>{cells}</TR></TABLE>>]')

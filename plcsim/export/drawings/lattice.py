@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from plcsim.export.drawings.boxes import box, fork, pill, transition_captions
-from plcsim.export.drawings.captions import NOTE_COLUMNS, Caption, clauses, heading, plain
+from plcsim.export.drawings.captions import NOTE_COLUMNS, Caption, clauses, heading
 from plcsim.export.drawings.drawing import Drawing, Look, Read, State, lit
 from plcsim.export.drawings.graph import Arrow, Graph, Symbol
-from plcsim.export.drawings.graph_sheet import sheet
-from plcsim.export.drawings.readings import BLANK, LONGEST_TIME, time_left
+from plcsim.export.drawings.graph_sheet import abort_note, sheet
+from plcsim.export.drawings.readings import BLANK, LONGEST_TIME, abort_look, time_left
 from plcsim.ir.program import Block
 from plcsim.ir.shapes.lattice import EdgeKind, Lattice, Step, StepState
 
@@ -40,7 +40,7 @@ def draw_lattice(block: Block) -> Drawing:
     starts = (*(("START", each) for each in lattice.starts), *(("REQUIRE", each) for each in lattice.requires))
     notes = {
         "starts": clauses(*starts, ("ON FAIL", lattice.on_fail), columns=NOTE_COLUMNS),
-        "abort": plain(lattice.abort_clause, columns=NOTE_COLUMNS),
+        "abort": abort_note(lattice.abort_clause),
     }
     graph = Graph([start, *steps, *forks, end], arrows)
     svg = sheet(block, "Sequence", graph, notes, list(_key(lattice, bool(forks))))
@@ -83,6 +83,8 @@ def _looks(lattice: Lattice, read: Read) -> dict[str, Look]:
     busy, refused, done, failed = map(read, (lattice.busy, lattice.refused, lattice.done, lattice.failed))
     ending: State = "alarm" if failed else "unknown" if None in (done, failed) else "done" if done else "off"
     looks = {"start": Look("alarm") if refused else lit(busy), "end": Look(ending)}
+    if lattice.abort_clause:
+        looks["abort"] = abort_look(read, lattice.abort)
     states = [read(step.state) for step in lattice.steps]
     for step, state in zip(lattice.steps, states, strict=True):
         look = _step_look(step, state, read)

@@ -1,12 +1,13 @@
 """A Petri net, with its initial marking."""
 
+from collections import Counter
 from functools import partial
 
 from plcsim.export.drawings import net_symbols
-from plcsim.export.drawings.captions import NOTE_COLUMNS, Caption, clauses, heading, plain
+from plcsim.export.drawings.captions import Caption, clauses, heading, plain
 from plcsim.export.drawings.drawing import Drawing, Look, Read, lit
 from plcsim.export.drawings.graph import Arrow, Graph, Symbol
-from plcsim.export.drawings.graph_sheet import sheet
+from plcsim.export.drawings.graph_sheet import abort_note, sheet
 from plcsim.export.drawings.readings import BLANK, LONGEST_TIME, abort_look, time_left
 from plcsim.ir.program import Block
 from plcsim.ir.shapes.net import Arc, Net, Place, Transition
@@ -15,7 +16,9 @@ from plcsim.ir.shapes.net import Arc, Net, Place, Transition
 def draw_net(block: Block) -> Drawing:
     assert block.diagram and isinstance(block.diagram.shape, Net)
     net = block.diagram.shape
-    places, transitions = list(map(_place, net.places)), list(map(_transition, net.transitions))
+    arcs = Counter(arc.place for each in net.transitions for arc in (*each.inputs, *each.outputs))
+    places = [_place(place, arcs[index]) for index, place in enumerate(net.places)]
+    transitions = list(map(_transition, net.transitions))
     arrows: list[Arrow] = []
     for each, bar in zip(net.transitions, transitions, strict=True):
         arrows += (Arrow(places[arc.place], bar, _weight(arc), f"in:{each.name}:{arc.place}") for arc in each.inputs)
@@ -24,14 +27,14 @@ def draw_net(block: Block) -> Drawing:
     first += (symbol for each, symbol in zip(net.transitions, transitions, strict=True) if not each.inputs)
     graph = Graph(list(dict.fromkeys([*first, *places, *transitions])), arrows, frozenset(first))
     key = ["A hollow transition takes time."] * any(each.takes for each in net.transitions)
-    svg = sheet(block, "Petri net", graph, {"abort": plain(net.abort_clause, columns=NOTE_COLUMNS)}, key)
+    svg = sheet(block, "Petri net", graph, {"abort": abort_note(net.abort_clause)}, key)
     return Drawing(block.name, svg, partial(_looks, net))
 
 
-def _place(place: Place) -> Symbol:
+def _place(place: Place, arcs: int) -> Symbol:
     many = f"{place.initial:,}" if place.initial > net_symbols.MOST_COUNTED else ""
     details = clauses(("TOKENS", many), ("SENSOR", place.sensor.text if place.sensor else ""))
-    return net_symbols.place(place.name, heading(place.name) + details, place.initial)
+    return net_symbols.place(place.name, heading(place.name) + details, place.initial, arcs)
 
 
 def _transition(transition: Transition) -> Symbol:

@@ -12,24 +12,26 @@ from plcsim.ir.types import Value
 
 MOST_COUNTED = 999
 _MOST_DOTS = 3
-_RADIUS = 18
+_LEAST_RADIUS, _MOST_RADIUS = 18, 48
 _BAR_WIDTH, _THIN, _THICK = 44, 6, 14
 _BESIDE = 7
 
 
-def place(name: str, caption: Caption, tokens: int, is_final: bool = False) -> Symbol:
-    height = max(2 * _RADIUS, caption.height)
+def place(name: str, caption: Caption, tokens: int, arcs: int, is_final: bool = False) -> Symbol:
+    """It grows with the number of arcs that meet it, so that their heads stay apart."""
+    radius = min(max(_LEAST_RADIUS, 6 * (arcs - 1)), _MOST_RADIUS)
+    height = max(2 * radius, caption.height)
 
     def paint(parent: Element, left: float, top: float) -> None:
-        x, y = left + _RADIUS, top + height / 2
+        x, y = left + radius, top + height / 2
         group = add(parent, "g", data_part=f"place:{name}")
-        add(group, "circle", class_="body", cx=x, cy=y, r=_RADIUS, fill=PAPER, stroke=INK, stroke_width=STROKE)
+        add(group, "circle", class_="body", cx=x, cy=y, r=radius, fill=PAPER, stroke=INK, stroke_width=STROKE)
         if is_final:
-            add(group, "circle", class_="wire", cx=x, cy=y, r=_RADIUS - 4, fill="none", stroke=INK)
+            add(group, "circle", class_="wire", cx=x, cy=y, r=radius - 4, fill="none", stroke=INK)
         add_text(parent, x, y + SIZE * 0.33, _marking(tokens), text_anchor="middle", data_part=f"tokens:{name}")
-        caption.paint(parent, x + _RADIUS + _BESIDE, y - caption.height / 2)
+        caption.paint(parent, x + radius + _BESIDE, y - caption.height / 2)
 
-    stem = Stem(2 * _RADIUS, lambda offset: sqrt(_RADIUS**2 - offset**2), 2 * PITCH)
+    stem = Stem(2 * radius, lambda offset: sqrt(radius**2 - offset**2), 1.25 * radius)
     return Symbol(name, stem.width + _BESIDE + caption.width, height, paint, stem)
 
 
@@ -39,7 +41,7 @@ def place_looks(name: str, tokens: Value | None) -> dict[str, Look]:
 
 
 def transition(name: str, caption: Caption, is_timed: bool, most_arcs: int) -> Symbol:
-    width, thickness = max(_BAR_WIDTH, most_arcs * PITCH), _THICK if is_timed else _THIN
+    width, thickness = max(_BAR_WIDTH, (most_arcs + 1) * PITCH), _THICK if is_timed else _THIN
     height = max(thickness, caption.height)
 
     def paint(parent: Element, left: float, top: float) -> None:

@@ -1,12 +1,13 @@
 """A PRALU algorithm as its Petri net: labels are the places, and chains the transitions."""
 
+from collections import Counter
 from functools import partial
 
 from plcsim.export.drawings import net_symbols
-from plcsim.export.drawings.captions import NOTE_COLUMNS, heading, plain
+from plcsim.export.drawings.captions import heading, plain
 from plcsim.export.drawings.drawing import Drawing, Look, Read
 from plcsim.export.drawings.graph import Arrow, Graph, Symbol
-from plcsim.export.drawings.graph_sheet import sheet
+from plcsim.export.drawings.graph_sheet import abort_note, sheet
 from plcsim.export.drawings.readings import BLANK, LONGEST_TIME, abort_look, time_left
 from plcsim.ir.program import Block
 from plcsim.ir.shapes.pralu import Algorithm, Chain, Stage
@@ -19,8 +20,12 @@ def draw_pralu(block: Block) -> Drawing:
     assert block.diagram and isinstance(block.diagram.shape, Algorithm)
     algorithm = block.diagram.shape
     labels, chains = algorithm.labels, algorithm.chains
-    places = [net_symbols.place(str(each.number), heading(str(each.number)), each.is_initial) for each in labels]
-    done = [net_symbols.place(_DONE, heading(_DONE), 0, is_final=True)] if _can_end(algorithm) else []
+    arcs = Counter(label for chain in chains for label in (*chain.takes, *(chain.puts or [None])))
+    places = [
+        net_symbols.place(str(each.number), heading(str(each.number)), each.is_initial, arcs[index])
+        for index, each in enumerate(labels)
+    ]
+    done = [net_symbols.place(_DONE, heading(_DONE), 0, arcs[None], is_final=True)] if _can_end(algorithm) else []
     bars = list(map(_chain, chains))
     arrows: list[Arrow] = []
     for chain, bar in zip(chains, bars, strict=True):
@@ -28,7 +33,7 @@ def draw_pralu(block: Block) -> Drawing:
         arrows += (Arrow(bar, place) for place in [places[label] for label in chain.puts] or done)
     first = [place for label, place in zip(labels, places, strict=True) if label.is_initial]
     graph = Graph(list(dict.fromkeys([*first, *places, *bars, *done])), arrows, frozenset(first))
-    notes = {"abort": plain(algorithm.abort_clause, columns=NOTE_COLUMNS)}
+    notes = {"abort": abort_note(algorithm.abort_clause)}
     key = ["-x waits for x, and -'x for NOT x.", "→ y sets y, and → 'y clears it."]
     key += ["A hollow chain can wait after it has taken its labels."] * any(len(each.stages) > 1 for each in chains)
     return Drawing(block.name, sheet(block, "PRALU algorithm", graph, notes, key), partial(_looks, algorithm))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
-from plcsim.ir.nodes import Reference
+from plcsim.ir.nodes import Expression, Reference
 from plcsim.ir.source import Span
 from plcsim.ir.structure import Delay, Shape
 
@@ -79,3 +79,5 @@ class Lattice(Shape):
     """All of it, with its DO, on one line."""
     on_fail: str = ""
     """The statements of its ON FAIL, on one line."""
+    abort: Expression | None = None
+    """Its condition, if `ir.evaluation` can work that out from tags."""

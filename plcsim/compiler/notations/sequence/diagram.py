@@ -2,6 +2,7 @@
 
 from plcsim.compiler.notations.sequence.memory import SequenceMemory, StepMemory
 from plcsim.compiler.notations.sequence.model import Clause, Step, StepSequence
+from plcsim.compiler.notations.showing import can_be_shown
 from plcsim.ir.nodes import Field
 from plcsim.ir.shapes import lattice
 from plcsim.ir.shapes.lattice import Edge, EdgeKind, Lattice
@@ -12,6 +13,7 @@ def diagram(sequence: StepSequence, memory: SequenceMemory, notices: tuple[Notic
     pairs = list(zip(sequence.steps, memory.steps, strict=True))
     steps, edges = tuple(_shape_of(*pair) for pair in pairs), [_edges_of(*pair) for pair in pairs]
     starts = {"WHEN": sequence.events, "EVERY": sequence.periods}
+    abort = sequence.abort
     shape = Lattice(
         steps,
         tuple(edge for leaving in edges for edge in leaving),
@@ -23,8 +25,9 @@ def diagram(sequence: StepSequence, memory: SequenceMemory, notices: tuple[Notic
         memory.refused,
         tuple(f"{keyword} {each.span.text}" for keyword, clauses in starts.items() for each in clauses),
         tuple(each.span.text for each in sequence.requires),
-        sequence.abort.clause.text if sequence.abort else "",
+        abort.clause.text if abort else "",
         sequence.on_fail_text,
+        abort.condition if abort and can_be_shown(abort.condition) else None,
     )
     nodes = (
         Node(step.name, None, tuple(filter(None, [step.timeout, *(edge.after for edge in leaving)])), step.span)
