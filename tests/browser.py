@@ -9,8 +9,10 @@ import pytest
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _NO_OTHER_ADDRESS = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
 
-_LABEL_FAULTS = """() => {
+_LABEL_FAULTS = """texts => {
   const svg = document.querySelector("svg"), sheet = svg.getBoundingClientRect(), faults = [];
+  for (const each of svg.querySelectorAll("text[data-part]"))
+    each.textContent = texts[each.dataset.part] ?? each.textContent;
   const labels = [...svg.querySelectorAll("text")].filter(each => each.textContent.trim())
     .map(each => [each.textContent, each.getBoundingClientRect()]);
   const shared = (a, b, low, high) => Math.min(a[high], b[high]) - Math.max(a[low], b[low]);
@@ -41,7 +43,7 @@ def chromium():
             browser.close()
 
 
-def label_faults(page, svg):
-    """The labels that overlap another or the sheet's edge, as the browser sets them."""
+def label_faults(page, svg, texts=None):
+    """The labels that overlap another or the sheet's edge, as the browser sets them. `texts` fill its live parts."""
     page.set_content(svg)
-    return page.evaluate(_LABEL_FAULTS)
+    return page.evaluate(_LABEL_FAULTS, texts or {})

@@ -18,6 +18,14 @@ PROJECT_PROGRAMS = [
 ]
 
 
+def example_sources():
+    """The files of each program under projects/."""
+    railway = ROOT / "projects" / "railway_comparison"
+    files = sorted([*ROOT.glob("projects/*/*.fsm"), *railway.glob("programs/*.fsm")])
+    programs = [file for file in files if not file.name.endswith(CHECKS)]
+    return [[railway / "common" / "vehicles.fsm"] * file.is_relative_to(railway) + [file] for file in programs]
+
+
 def scl(declarations, code="", more=""):
     return (
         f"VAR_GLOBAL\n{declarations}\nEND_VAR\nORGANIZATION_BLOCK Main\nBEGIN\n{code}\nEND_ORGANIZATION_BLOCK\n{more}"
