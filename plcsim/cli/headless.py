@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rich.console import Console
@@ -122,11 +122,16 @@ class _Bar:
 
 
 def run_headless(
-    plc: Simulator, end: int, speed: float, log: Log | None, flush_trace: Callable[[], None], interruption: Interruption
+    plc: Simulator,
+    end: int | None,
+    pacer: Pacer,
+    slices: Iterator[None],
+    log: Log | None,
+    flush_trace: Callable[[], None],
+    interruption: Interruption,
 ) -> None:
-    """`log` is None when standard output carries a trace."""
-    began = time.perf_counter()
-    pacer, bar = Pacer(plc, speed), _Bar(end)
+    """`log` is None when standard output carries a trace, and `end` when only a signal ends the run."""
+    began, bar = time.perf_counter(), _Bar(end or 0)
     shares_terminal = sys.stdout.isatty()
     has_warned, faults_told, violations_told = False, 0, 0
     fault = None
@@ -146,17 +151,19 @@ def run_headless(
             note(message)
 
     try:
-        for _ in pacer.slices(end):
+        for _ in slices:
             if pacer.is_behind and not has_warned:
                 bar.hide()
-                note(f"note: the simulation cannot keep up with --speed {speed:g}; it goes on, and no scan is lost")
+                note(
+                    f"note: the simulation cannot keep up with --speed {pacer.speed:g}; it goes on, and no scan is lost"
+                )
                 has_warned = True
             tell_what_happened()
             flush_trace()
             sys.stdout.flush()
             if interruption.status:
                 break
-            if log or not shares_terminal:
+            if end is not None and (log or not shares_terminal):
                 bar.show(plc.now)
     except (WatchdogError, PlantError) as error:
         fault = error
@@ -176,4 +183,4 @@ def run_headless(
     if fault:
         raise fault
     if interruption.status:
-        note(f"interrupted at {format_time(plc.now)} of {format_time(end)}")
+        note(f"interrupted at {format_time(plc.now)}" + ("" if end is None else f" of {format_time(end)}"))

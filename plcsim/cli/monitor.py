@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,8 @@ from plcsim.cli.interruption import Interruption
 from plcsim.cli.options import TimeType
 from plcsim.cli.plc_options import db_option, foreign_option, plc_option, timeout_option
 from plcsim.cli.watching import is_interactive, open_trace, show, tags_named
+from plcsim.cli.web import open_panel, show_on
+from plcsim.cli.web_options import WebCommand, WebOptions, web_options
 from plcsim.errors import PlcError, PlcsimError, counted
 from plcsim.s7.endpoint import Endpoint
 
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from plcsim.ir.tags import Tag
     from plcsim.s7.mirror import Mirror
     from plcsim.s7.reports import Notice, Outcome
+    from plcsim.syntax.diagnostics import Diagnostic
+    from plcsim.ui.session import Session
 
 _SECONDS_BETWEEN_LOOKS = 0.02
 _LONGEST_INTERVAL = 3_600_000
@@ -30,12 +34,13 @@ _LONGEST_INTERVAL = 3_600_000
 EXAMPLES = """\b
 Examples:
   plcsim monitor traffic.fsm --plc 192.168.0.1
+  plcsim monitor traffic.fsm --plc 192.168.0.1 --web
   plcsim monitor traffic.fsm --plc 192.168.0.1 --until 1m --trace -
   plcsim monitor traffic.fsm --plc 192.168.0.1 --quiet --trace night.vcd
 """
 
 
-@click.command(short_help="Watch and tune a PLC, or record a trace from it.", epilog=EXAMPLES)
+@click.command(cls=WebCommand, short_help="Watch and tune a PLC, or record a trace from it.", epilog=EXAMPLES)
 @click.argument("sources", nargs=-1, required=True, metavar="SRC...")
 @plc_option
 @click.option(
@@ -49,6 +54,7 @@ Examples:
 @db_option
 @timeout_option
 @foreign_option
+@web_options
 def monitor(
     sources: tuple[str, ...],
     endpoint: Endpoint,
@@ -61,6 +67,7 @@ def monitor(
     db: int,
     timeout: float,
     foreign: bool,
+    web: WebOptions | None,
 ) -> None:
     """Show the program that a PLC runs, and change its parameters.
 
@@ -75,7 +82,8 @@ def monitor(
 
     if interval > _LONGEST_INTERVAL:
         raise click.BadParameter("it can be at most 1h", param_hint="'--interval'")
-    compilation = compile_files(files_or_examples(sources))
+    paths = files_or_examples(sources)
+    compilation = compile_files(paths)
     show_diagnostics(compilation.warnings)
     program = compilation.program
     named = tags_named(program, watched)
@@ -83,6 +91,7 @@ def monitor(
     connect = Reconnection(endpoint, timeout, program, db, foreign)
 
     with ExitStack() as stack:
+        panel = stack.enter_context(open_panel(web, paths, writes_by_default=False))
         plc = Mirror(stack.enter_context(closing(Poller(connect, interval / 1000))), str(endpoint), until)
         if connect.foreign:
             note(f"note: with --foreign, nothing proves that {endpoint} holds this program, or that it is in RUN")
@@ -94,17 +103,20 @@ def monitor(
             from plcsim.cli.headless import Log
 
             log = None if trace == "-" else Log(plc, traced, not quiet, plc.observe_moves, plc.observe_events)
-            _record(plc, log, tracing.flush, interruption)
+            attend: Callable[[], None] = (
+                show_on(panel, _unseen(plc, chosen, compilation.warnings)) if panel else lambda: None
+            )
+            _record(plc, log, tracing.flush, interruption, attend)
             status = interruption.status
         else:
             from plcsim.ui.app import Dashboard
             from plcsim.ui.monitoring import Monitoring
 
             session = Monitoring(plc, chosen, compilation.warnings, tracing.flush)
-            status = show(Dashboard(session, exit_status=lambda: interruption.status))
+            status = show(Dashboard(session, None, lambda: interruption.status, show_on(panel, session)))
             status = interruption.status or status
             # The operator has to learn of a write that was still under way.
-            plc.on_outcome = _tell_outcome
+            _also_tell_outcomes(plc)
             plc.close()
             if session.trace_error:
                 raise session.trace_error
@@ -137,7 +149,23 @@ def _outputs(plc: Mirror, is_needed: bool) -> list[Tag]:
     return [tag for tag, reason in reasons.items() if not reason]
 
 
-def _record(plc: Mirror, log: Log | None, flush_trace: Callable[[], None], interruption: Interruption) -> None:
+def _unseen(plc: Mirror, watched: list[Tag], warnings: Sequence[Diagnostic]) -> Session:
+    """A session for the browser panel alone."""
+    from plcsim.ui.monitoring import Monitoring
+
+    session = Monitoring(plc, watched, warnings)
+    session.log_width = sys.maxsize
+    _also_tell_outcomes(plc)
+    return session
+
+
+def _record(
+    plc: Mirror,
+    log: Log | None,
+    flush_trace: Callable[[], None],
+    interruption: Interruption,
+    attend: Callable[[], None],
+) -> None:
     """`log` is None when standard output carries a trace."""
     from plcsim.cli.messages import note
     from plcsim.ir.times import format_clock, format_time
@@ -153,12 +181,14 @@ def _record(plc: Mirror, log: Log | None, flush_trace: Callable[[], None], inter
         flush()
         text = ": ".join(filter(None, [notice.text, notice.detail.replace("\n", "; ")]))
         note(f"{'warning' if notice.is_problem else 'note'}: at {format_clock(notice.time)}: {text}")
+        tell_the_panel(notice)
 
-    plc.on_notice = tell
+    tell_the_panel, plc.on_notice = plc.on_notice, tell
     plc.start()
     while not (plc.has_ended or interruption.status):
         time.sleep(_SECONDS_BETWEEN_LOOKS)
         plc.catch_up()
+        attend()
         flush()
     plc.close()
     flush()
@@ -169,7 +199,11 @@ def _record(plc: Mirror, log: Log | None, flush_trace: Callable[[], None], inter
         note(f"interrupted at {format_time(plc.now)}")
 
 
-def _tell_outcome(outcome: Outcome) -> None:
+def _also_tell_outcomes(plc: Mirror) -> None:
     from plcsim.cli.messages import note
 
-    note(f"{'note' if outcome.is_good else 'warning'}: {outcome.text}: {outcome.detail}")
+    def tell(outcome: Outcome) -> None:
+        note(f"{'note' if outcome.is_good else 'warning'}: {outcome.text}: {outcome.detail}")
+        tell_the_session(outcome)
+
+    tell_the_session, plc.on_outcome = plc.on_outcome, tell

@@ -1,5 +1,7 @@
 """Kinds of option that commands share."""
 
+import ipaddress
+
 import click
 
 from plcsim.errors import BadValueError
@@ -35,6 +37,21 @@ class SpeedType(click.ParamType[float]):
             return as_speed(value)
         except BadValueError as error:
             self.fail(str(error), param, ctx)
+
+
+class AddressType(click.ParamType[str]):
+    name = "address"
+
+    def __init__(self, port_option: str) -> None:
+        self.port_option = port_option
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        try:
+            return "127.0.0.1" if value.lower() == "localhost" else str(ipaddress.ip_address(value.strip("[]")))
+        except ValueError:
+            self.fail(
+                f"'{value}' is not an IP address, such as 127.0.0.1; the port goes in {self.port_option}", param, ctx
+            )
 
 
 class OrderedCommand(click.Command):

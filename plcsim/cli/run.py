@@ -11,8 +11,10 @@ import click
 
 from plcsim.cli.examples import example_notes, file_or_shipped, files_or_examples
 from plcsim.cli.interruption import Interruption
-from plcsim.cli.options import OrderedCommand, SpeedType, TimeType, in_order_given
+from plcsim.cli.options import SpeedType, TimeType, in_order_given
 from plcsim.cli.watching import is_interactive, open_trace, show, tags_named
+from plcsim.cli.web import open_panel, show_on, slices_for
+from plcsim.cli.web_options import WebCommand, WebOptions, web_options
 from plcsim.errors import BadValueError, PlcsimError, UnknownNameError, counted, listing
 
 if TYPE_CHECKING:
@@ -26,13 +28,14 @@ _VIOLATED = 1
 EXAMPLES = """\b
 Examples:
   plcsim run traffic.fsm
+  plcsim run traffic.fsm --web
   plcsim run traffic.fsm --speed 5 --set Times.GoA=8s
   plcsim run traffic.fsm --until 36s --trace -
   plcsim run traffic.fsm --headless --set OperationEnable=FALSE@20s
 """
 
 
-@click.command(cls=OrderedCommand, short_help="Simulate, on a dashboard or headless.", epilog=EXAMPLES)
+@click.command(cls=WebCommand, short_help="Simulate, on a dashboard or headless.", epilog=EXAMPLES)
 @click.argument("sources", nargs=-1, required=True, metavar="SRC...")
 @click.option(
     "--until", type=TimeType(), metavar="T", help="Run to the last scan at or before T. Headless default: 1m."
@@ -49,6 +52,7 @@ Examples:
 @click.option("--plant", metavar="FILE.py[:FUNCTION]", help="Run this Python as a plant. Default function: plant.")
 @click.option("--no-plant", is_flag=True, help="Leave the PLANT block out.")
 @click.option("--no-skip", is_flag=True, help="Execute idle scans too. The result is the same.")
+@web_options
 def run(
     sources: tuple[str, ...],
     until: int | None,
@@ -64,10 +68,11 @@ def run(
     plant: str | None,
     no_plant: bool,
     no_skip: bool,
+    web: WebOptions | None,
 ) -> None:
     """Simulate source files and folders, or a shipped example.
 
-    On a terminal this opens the dashboard, in real time. Otherwise it runs headless, at full speed.
+    On a terminal this opens the dashboard, in real time. Otherwise it runs headless, at full speed unless --web.
     Times are written 250ms, 5s or 1m30s. --set, --stimulus and --watch can be repeated.
     If a PROPERTY is violated, the exit status is 1.
     """
@@ -77,6 +82,7 @@ def run(
     from plcsim.ir.sides import outputs_of
     from plcsim.sim.moves import observe_moves
     from plcsim.sim.notices import observe_notices
+    from plcsim.sim.pacing import Pacer
     from plcsim.sim.simulator import Simulator
 
     paths = files_or_examples(sources)
@@ -103,19 +109,32 @@ def run(
         note(f"note: {text}")
 
     inputs = [*stimuli, *(source.path for source in plc.program.sources)]
-    with Interruption() as interruption, open_trace(trace, plc, traced, inputs) as tracing:
+    with (
+        Interruption() as interruption,
+        open_panel(web, paths) as panel,
+        open_trace(trace, plc, traced, inputs) as tracing,
+    ):
         if headless:
             from plcsim.cli.headless import Log, run_headless
 
             # A counterexample of `verify` ends with a row at the time of its violation.
             replayed = last_row + -last_row % cycle if plc.program.properties else 0
-            end = max(_HEADLESS_DEFAULT, replayed) if until is None else until
+            end = max(_HEADLESS_DEFAULT, replayed) if until is None and not panel else until
             followers = partial(observe_moves, plc), partial(observe_notices, plc)
             log = None if trace == "-" else Log(plc, traced, not quiet, *followers)
-            run_headless(plc, end, speed or math.inf, log, tracing.flush, interruption)
+            if panel:
+                from plcsim.ui.simulation import Simulation
+
+                session = Simulation(plc, speed or 1, end, chosen, compilation.warnings)
+                pacer, slices = session.pacer, slices_for(panel, session, plc, end)
+            else:
+                assert end is not None
+                pacer = Pacer(plc, speed or math.inf)
+                slices = pacer.slices(end)
+            run_headless(plc, end, pacer, slices, log, tracing.flush, interruption)
             status = interruption.status
             # After the log, which would scroll it out of sight.
-            if not status and (late := _late_writes_note(write_times, end, cycle)):
+            if not status and end is not None and (late := _late_writes_note(write_times, end, cycle)):
                 note(late)
             if plc.violations and log and not quiet:
                 note(tally_of(plc.violations))
@@ -127,7 +146,9 @@ def run(
             session = Simulation(plc, speed or 1, until, chosen, compilation.warnings, flush_trace=tracing.flush)
             for text in (*example_notes(sources), *unwatched):
                 session.log(text)
-            status = show(Dashboard(session, Reloader(paths, block), lambda: interruption.status))
+            status = show(
+                Dashboard(session, Reloader(paths, block), lambda: interruption.status, show_on(panel, session))
+            )
             for news in tracing.news:
                 note(f"note: {trace}: {news.text}")
             for violation in plc.violations:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ipaddress
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -13,38 +14,37 @@ import click
 
 from plcsim.cli.examples import files_or_examples
 from plcsim.cli.interruption import Interruption
-from plcsim.cli.options import SpeedType, TimeType
+from plcsim.cli.options import AddressType, SpeedType, TimeType
 from plcsim.cli.plc_options import db_option
+from plcsim.cli.web import open_panel, show_on
+from plcsim.cli.web_options import WebCommand, WebOptions, web_options
 from plcsim.errors import PlcsimError
 
 if TYPE_CHECKING:
     from plcsim.s7.virtual import Server, VirtualCpu
+    from plcsim.ui.web.panel import WebPanel
 
 _NOTICEABLE_LAG = 1.0
 
 EXAMPLES = """\b
 Examples:
   plcsim serve traffic.fsm --port 1102
+  plcsim serve traffic.fsm --port 1102 --web
   plcsim serve traffic.fsm --map
   plcsim serve --port 1102 --set %I0.0=1 --set %I0.1=1
 """
 
 
-class _AddressType(click.ParamType[str]):
-    name = "address"
-
-    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        try:
-            return "127.0.0.1" if value.lower() == "localhost" else str(ipaddress.ip_address(value.strip("[]")))
-        except ValueError:
-            self.fail(f"'{value}' is not an IP address, such as 127.0.0.1; the port goes in --port", param, ctx)
-
-
-@click.command(short_help="Be a virtual S7-1200, for S7 clients.", epilog=EXAMPLES)
+@click.command(cls=WebCommand, short_help="Be a virtual S7-1200, for S7 clients.", epilog=EXAMPLES)
 @click.argument("sources", nargs=-1, metavar="[SRC...]")
 @click.option("--port", type=click.IntRange(0, 65535), default=102, metavar="N", help="Default: 102. 0 picks one.")
 @click.option(
-    "--bind", type=_AddressType(), default="127.0.0.1", show_default=True, metavar="ADDRESS", help="Where to listen."
+    "--bind",
+    type=AddressType("--port"),
+    default="127.0.0.1",
+    show_default=True,
+    metavar="ADDRESS",
+    help="Where to listen.",
 )
 @db_option
 @click.option("--cycle", type=TimeType(1), default="10ms", show_default=True, metavar="T", help="The scan period.")
@@ -55,6 +55,7 @@ class _AddressType(click.ParamType[str]):
 @click.option("--stopped", is_flag=True, help="Begin in STOP.")
 @click.option("--map", "shows_map", is_flag=True, help="Print the address of each variable, and do not serve.")
 @click.option("--quiet", "-q", is_flag=True, help="Do not log connections and refusals.")
+@web_options
 def serve(
     sources: tuple[str, ...],
     port: int,
@@ -68,6 +69,7 @@ def serve(
     stopped: bool,
     shows_map: bool,
     quiet: bool,
+    web: WebOptions | None,
 ) -> None:
     """Run sources, or a shipped example, as an S7-1200 that HMIs and other S7 clients can read and write.
 
@@ -78,7 +80,8 @@ def serve(
     from plcsim.s7.virtual import Server
     from plcsim.s7.virtual.switches import apply_setting
 
-    cpu = _cpu_for(sources, cycle, db, plant=not no_plant)
+    paths = files_or_examples(sources)
+    cpu = _cpu_for(paths, cycle, db, plant=not no_plant)
     if shows_map:
         _show_map(cpu)
         return
@@ -95,25 +98,29 @@ def serve(
         cpu.stop()
     if not ipaddress.ip_address(bind).is_loopback:
         note(f"warning: S7 has no authentication: anyone who can reach {bind} can read and write this CPU's memory")
-    with Interruption() as interruption, Server(cpu, port, bind, (lambda line: None) if quiet else _log) as server:
+    with (
+        Interruption() as interruption,
+        open_panel(web, paths) as panel,
+        Server(cpu, port, bind, (lambda line: None) if quiet else _log) as server,
+    ):
         click.echo(f"virtual S7-1200 on {server.address}")
         holds = "It runs the sources" if sources else "It holds the runtime, and awaits a download"
         note(f"{holds}. Rack 0, slot 1. Type help for its switches; Ctrl-C ends it.")
-        _operate(server, speed, interruption)
+        _operate(server, speed, interruption, _shown_on(panel, cpu) if panel else lambda: None)
     if interruption.status:
         click.get_current_context().exit(interruption.status)
 
 
-def _cpu_for(sources: tuple[str, ...], cycle: int, db: int, plant: bool) -> VirtualCpu:
+def _cpu_for(paths: list[str], cycle: int, db: int, plant: bool) -> VirtualCpu:
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.cli.violations import unwatched_without_plant
     from plcsim.compiler.pipeline import compile_files
     from plcsim.s7.runtime.source import is_runtime, numbered, runtime_program
     from plcsim.s7.virtual import VirtualCpu
 
-    if not sources:
+    if not paths:
         return VirtualCpu.as_declared(runtime_program(db), cycle)
-    compilation = compile_files(files_or_examples(sources))
+    compilation = compile_files(paths)
     show_diagnostics(compilation.warnings)
     if is_runtime(compilation.program):
         return VirtualCpu.as_declared(numbered(compilation.program, db), cycle)
@@ -122,7 +129,25 @@ def _cpu_for(sources: tuple[str, ...], cycle: int, db: int, plant: bool) -> Virt
     return VirtualCpu.for_sources(compilation.program, cycle, db, plant)
 
 
-def _operate(server: Server, speed: float, interruption: Interruption) -> None:
+def _shown_on(panel: WebPanel, cpu: VirtualCpu) -> Callable[[], None]:
+    from plcsim.cli.messages import note
+    from plcsim.ui.serving import ONLY_TERMINALS, Serving
+
+    with cpu.lock:
+        session = Serving(cpu)
+    if session.shows_terminals:
+        note(f"note: {ONLY_TERMINALS}")
+    attend = show_on(panel, session)
+
+    def after_scans() -> None:
+        with cpu.lock:
+            session.tick()
+            attend()
+
+    return after_scans
+
+
+def _operate(server: Server, speed: float, interruption: Interruption, after_scans: Callable[[], None]) -> None:
     from plcsim.cli.messages import show_error
     from plcsim.cli.typed_lines import TypedLines
     from plcsim.cli.violations import report_of
@@ -134,7 +159,9 @@ def _operate(server: Server, speed: float, interruption: Interruption) -> None:
     faults_told, violations_told, tells_lag = 0, 0, speed != math.inf
     with TypedLines() as lines:
         while not (interruption.status or switches.has_quit):
-            line = lines.next(clock.catch_up())
+            rest = clock.catch_up()
+            after_scans()
+            line = lines.next(rest)
             # Whoever read the answers may have gone, and the clients are still to be served.
             with suppress(OSError):
                 try:

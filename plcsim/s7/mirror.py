@@ -10,7 +10,7 @@ from plcsim.ir.times import format_time
 from plcsim.ir.types import Value
 from plcsim.ir.values import PythonValue
 from plcsim.s7.poller import Poller
-from plcsim.s7.reports import SECONDS_TO_STOP, Notice, Outage, Outcome, Sample, Trouble
+from plcsim.s7.reports import SECONDS_TO_STOP, Notice, Outage, Outcome, Sample, Trouble, Write
 from plcsim.s7.sampled_moves import SampledMoves, risen
 from plcsim.sim.arguments import as_value
 from plcsim.sim.moves import Move
@@ -55,9 +55,9 @@ class Mirror:
         self._values: dict[Tag, Value] = {}
         self._observers: list[_Observer] = []
         self._moves = SampledMoves(self.program)
-        self._on_move: Callable[[Move], None] | None = None
+        self._on_moves: list[Callable[[Move], None]] = []
         self._triggers = Triggers(self.program, only_problems=True)
-        self._on_event: Callable[[Occurrence], None] = lambda event: None
+        self._on_events: list[Callable[[Occurrence], None]] = []
         self._asked_at: dict[Tag, float] = {}
 
     @property
@@ -84,11 +84,13 @@ class Mirror:
         return self.poller.why_unwritable(tag)
 
     def __setitem__(self, name: str, value: PythonValue) -> None:
+        self.write(self.program.tags[name], value)
+
+    def write(self, tag: Tag, value: PythonValue) -> Write:
         """Sets the write off. Its outcome comes later, to `on_outcome`."""
-        tag = self.program.tags[name]
         if reason := self.why_unwritable(tag):
             raise PlcsimError(reason)
-        self.poller.write(tag, as_value(tag, value))
+        return self.poller.write(tag, as_value(tag, value))
 
     def force(self, name: str, value: PythonValue) -> None:
         raise PlcsimError(NO_FORCING)
@@ -106,12 +108,13 @@ class Mirror:
         return lambda: self._observers.remove(observer)
 
     def observe_moves(self, on_move: Callable[[Move], None]) -> None:
-        self._on_move = on_move
+        self._on_moves.append(on_move)
         self._order()
 
     def observe_events(self, on_event: Callable[[Occurrence], None]) -> None:
         """The blocks' notices that are no problems. Those that are go to `on_notice`."""
-        self._triggers, self._on_event = Triggers(self.program), on_event
+        self._triggers = Triggers(self.program)
+        self._on_events.append(on_event)
         self._order()
 
     def start(self) -> None:
@@ -146,7 +149,7 @@ class Mirror:
 
     def _order(self) -> None:
         observed = (tag for observer in self._observers for tag in observer.known)
-        moves = self._moves.tags if self._on_move else ()
+        moves = self._moves.tags if self._on_moves else ()
         self.poller.want(dict.fromkeys([*observed, *moves, *self._triggers.tags, *self._asked_at]))
 
     def _time_at(self, wall: float) -> int:
@@ -207,14 +210,15 @@ class Mirror:
         self._values = reading.values
         self._last, self._fresh_at, self._fresh_time = sample, sample.at, self.now
         self.scans += 1
-        if self._on_move:
-            for move in self._moves.between(before, self._values, self.now):
-                self._on_move(move)
+        for move in self._moves.between(before, self._values, self.now) if self._on_moves else ():
+            for on_move in self._on_moves:
+                on_move(move)
         for occurrence in self._triggers.between(before, self._values, self.now):
             if occurrence.notice.is_problem:
                 self._say(occurrence.text, occurrence.place, is_problem=True)
             else:
-                self._on_event(occurrence)
+                for on_event in self._on_events:
+                    on_event(occurrence)
         self._tell(self._values)
 
     def _say(self, text: str, detail: str, is_problem: bool = False) -> None:

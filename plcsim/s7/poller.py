@@ -13,7 +13,18 @@ from plcsim.ir.tags import Tag
 from plcsim.ir.types import Value
 from plcsim.ir.values import format_value, show_value
 from plcsim.s7.read_back import changes_since
-from plcsim.s7.reports import SECONDS_TO_STOP, Outage, Outcome, Report, Sample, StoppedError, Trouble, Write
+from plcsim.s7.reports import (
+    DID_NOT_STAY,
+    NOT_SENT,
+    SECONDS_TO_STOP,
+    Outage,
+    Outcome,
+    Report,
+    Sample,
+    StoppedError,
+    Trouble,
+    Write,
+)
 from plcsim.s7.sampled_moves import risen
 from plcsim.s7.station import Reading, Station
 from plcsim.s7.wire import LinkError
@@ -65,12 +76,13 @@ class Poller:
         """Has the next reading made now."""
         self._wake.set()
 
-    def write(self, tag: Tag, value: Value) -> None:
+    def write(self, tag: Tag, value: Value) -> Write:
         """It is sent at once or never, and an `Outcome` tells which."""
         if self._write:
             raise PlcsimError(f"{self._write} is still under way")
-        self._write = Write(tag, value, self.clock())
+        self._write = write = Write(tag, value, self.clock())
         self.hurry()
+        return write
 
     def reports(self) -> Iterator[Report]:
         """What has happened since the last call. A fault of the thread is raised here."""
@@ -178,7 +190,7 @@ class Poller:
     def _send(self) -> None:
         if not (write := self._write):
             return
-        outcome = Outcome(write, "was not sent", "the PLC was not there in time")
+        outcome = Outcome(write, NOT_SENT, "the PLC was not there in time")
         try:
             if self._is_open and not self._is_stopped and self.clock() - write.asked_at <= _SECONDS_TO_SEND:
                 outcome = Outcome(write, _UNKNOWN)
@@ -210,5 +222,5 @@ def _judged(write: Write, reading: Reading, program: Program) -> Outcome | None:
     found = f"the PLC has {show_value(reading.values[tag], tag.type)}"
     own = program.tags.at(tag.reference)
     if any(change.is_failure for change in changes_since(program, {own: write.value}, {own: reading.values[tag]})):
-        return Outcome(write, "did not stay", found)
+        return Outcome(write, DID_NOT_STAY, found)
     return Outcome(write, "was written", f"the logic writes it too, and {found}", is_good=True)

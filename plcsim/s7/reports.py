@@ -12,6 +12,9 @@ from plcsim.s7.station import Reading
 SECONDS_TO_STOP = 1.0
 """A scan counter that stands still this long means STOP. The CPU's watchdog is 150 ms unless it was raised."""
 
+NOT_SENT, DID_NOT_STAY = "was not sent", "did not stay"
+"""The verdicts on a write that is known not to hold."""
+
 
 class StoppedError(PlcError):
     """The CPU answers, but does not scan."""

@@ -37,14 +37,17 @@ def parse_xml(text: str, tidy: Callable[[str], str] = str) -> dict[Element, tupl
     parser.EndElementHandler = lambda name: builder.end(_local(name))
     parser.CharacterDataHandler = builder.data
     parser.StartDoctypeDeclHandler = refuse_doctype
-    # The text is decoded already, and the encoding that it declares may be stale.
-    if declaration := _DECLARATION.match(text):
-        text = re.sub(".", " ", declaration[0]) + text[declaration.end() :]
     try:
-        parser.Parse(text, True)
+        parser.Parse(without_declaration(text), True)
     except expat.ExpatError as error:
         raise XmlError(error.lineno, error.offset + 1, expat.ErrorString(error.code)) from None
     return places
+
+
+def without_declaration(text: str) -> str:
+    """The text is decoded already, and the encoding that it declares may be stale. Lines and columns stay."""
+    declaration = _DECLARATION.match(text)
+    return re.sub(".", " ", declaration[0]) + text[declaration.end() :] if declaration else text
 
 
 def _local(name: str) -> str:

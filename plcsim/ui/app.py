@@ -75,10 +75,11 @@ class Dashboard(App[None]):
         session: Simulation | Monitoring,
         reloader: Reloader | None = None,
         exit_status: Callable[[], int] = lambda: 0,
+        after_tick: Callable[[], None] = lambda: None,
     ) -> None:
         """It quits as soon as `exit_status` gives anything but 0."""
         super().__init__()
-        self._exit_status = exit_status
+        self._exit_status, self._after_tick = exit_status, after_tick
         self.session = session
         self._keys = SIMULATION_KEYS if isinstance(session, Simulation) else PLC_KEYS
         self._reloader = reloader
@@ -125,6 +126,7 @@ class Dashboard(App[None]):
         if session.has_ended:
             self.exit()
             return
+        self._after_tick()
         problems = (session.problem, self._shows_warnings, self._shows_properties)
         shape = (self.size, session.link.program, tuple(session.watched), problems, self._filling)
         if shape != self._laid_out_for:

@@ -40,6 +40,11 @@ class History:
             self._has_gaps = True
             self.record(time, GAP)
 
+    def since(self, start: int) -> tuple[list[int], list[Value]]:
+        """Copies of the times and values of the changes from `start` on, and of the one before."""
+        first = max(bisect_left(self._times, start) - 1, 0)
+        return self._times[first:], self._values[first:]
+
     def columns(self, start: int, step: int, count: int) -> Iterator[tuple[Value | None, int]]:
         """For each stretch of `step` ms: the value at its end, if one is known, and how often it changed.
 

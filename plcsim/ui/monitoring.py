@@ -7,13 +7,14 @@ from plcsim.ir.address import Area
 from plcsim.ir.tags import Tag
 from plcsim.ir.values import PythonValue, show_value
 from plcsim.s7.mirror import Mirror
-from plcsim.s7.reports import Notice, Outcome
+from plcsim.s7.reports import DID_NOT_STAY, NOT_SENT, Notice, Outcome, Write
 from plcsim.sim.arguments import as_value
 from plcsim.sim.observers import News
 from plcsim.syntax.diagnostics import Diagnostic
-from plcsim.ui.session import Event, EventKind, Problem, Session
+from plcsim.ui.session import Event, EventKind, Problem, Session, Tell, Verdict
 
 _LEAST_LOG_WIDTH = 40
+_VERDICTS: dict[str, Verdict] = {NOT_SENT: "not sent", DID_NOT_STAY: "failed"}
 _CAUTIONS: dict[Area | None, str] = {
     Area.INPUT: "A real CPU sets an input from its terminal again in the next scan.",
     Area.OUTPUT: "If the logic sets this output, it does so again in the next scan.",
@@ -32,6 +33,7 @@ class Monitoring(Session):
         self.trace_error: OSError | None = None
         """It ends the session, as a PLC cannot be paused until there is room on the disk."""
         self._flush_trace = flush_trace
+        self._awaited: dict[Write, Tell] = {}
         super().__init__(plc, watched, warnings)
         plc.on_notice, plc.on_outcome = self._on_notice, self._on_outcome
         plc.observe_moves(self._on_move)
@@ -67,6 +69,9 @@ class Monitoring(Session):
     def write(self, tag: Tag, given: PythonValue) -> None:
         self.link[tag.name] = given
 
+    def write_and_tell(self, tag: Tag, given: PythonValue, tell: Tell) -> None:
+        self._awaited[self.plc.write(tag, given)] = tell
+
     def why_unreadable(self, tag: Tag) -> str | None:
         return self.plc.poller.why_unreadable(tag)
 
@@ -97,6 +102,9 @@ class Monitoring(Session):
 
     def _on_outcome(self, outcome: Outcome) -> None:
         self.log(outcome.text, "operator" if outcome.is_good else "problem", outcome.detail)
+        if tell := self._awaited.pop(outcome.write, None):
+            verdict = "done" if outcome.is_good else _VERDICTS.get(outcome.verdict, "unknown")
+            tell(verdict, ": ".join(filter(None, [outcome.text, outcome.detail])))
 
     def _log_in_full(self, event: Event) -> None:
         """A PLC's reasons end with the fix, so they must not be cut off."""

@@ -13,7 +13,7 @@ from plcsim.ir.shapes.pralu import Algorithm
 from plcsim.ir.sides import inputs_of, outputs_of, side_of
 from plcsim.ir.tags import Tag
 from plcsim.ir.types import BOOL, Kind, Value
-from plcsim.ir.values import PythonValue, show_value
+from plcsim.ir.values import PythonValue, accept, show_value
 from plcsim.sim.moves import Move
 from plcsim.sim.notices import Occurrence
 from plcsim.sim.properties import Violation
@@ -22,6 +22,8 @@ from plcsim.ui.history import History, changes_to_keep
 from plcsim.ui.link import Link
 
 EventKind = Literal["move", "change", "operator", "note", "problem"]
+Verdict = Literal["done", "not sent", "failed", "unknown"]
+Tell = Callable[[Verdict, str], None]
 
 _MOST_EVENTS = 2000
 
@@ -100,6 +102,17 @@ class Session(ABC):
 
     @abstractmethod
     def write(self, tag: Tag, given: PythonValue) -> None: ...
+
+    def write_and_tell(self, tag: Tag, given: PythonValue, tell: Tell) -> None:
+        """`tell` hears what came of it once it is read back, which may be in a later `tick`."""
+        wanted = show_value(accept(tag, given), tag.type)
+        self.write(tag, given)
+        [value] = self.link.snapshot([tag])
+        found = "nothing" if value is None else show_value(value, tag.type)
+        if found == wanted:
+            tell("done", f"{tag.name} := {wanted}")
+        else:
+            tell("failed", f"{tag.name} := {wanted} did not stay: it reads {found}")
 
     def why_unreadable(self, tag: Tag) -> str | None:
         return None

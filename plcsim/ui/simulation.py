@@ -35,6 +35,8 @@ class _Pause(Exception):
 
 
 class Simulation(Session):
+    pauses_at_violations = True
+
     def __init__(
         self,
         plc: Simulator,
@@ -227,8 +229,9 @@ class Simulation(Session):
     def _on_violation(self, violation: Violation) -> None:
         property = violation.property
         self.log(f'"{property.name}" is violated', "problem", f"line {property.span.line}  {violation.values_text()}")
-        self.paused, self._search_ends = True, None
-        raise _Pause
+        if self.pauses_at_violations:
+            self.paused, self._search_ends = True, None
+            raise _Pause
 
     def _stop(self, fault: WatchdogError) -> None:
         if not self.fault:

@@ -4,7 +4,7 @@ from plcsim.errors import BadValueError, counted, did_you_mean
 from plcsim.ir.address import Area, parse_address
 from plcsim.ir.bits import from_bits, to_bits
 from plcsim.ir.tags import Tag, TagTable
-from plcsim.ir.types import BIT_STRINGS, BOOL
+from plcsim.ir.types import BIT_STRINGS, BOOL, Value
 from plcsim.ir.values import accept, format_value
 from plcsim.ir.variables import Variable
 from plcsim.s7.runtime.source import is_runtime
@@ -73,13 +73,25 @@ def apply_setting(cpu: VirtualCpu, setting: str) -> str:
     tag = _tag_named(cpu, name.strip())
     value = accept(tag, text.strip())
     with cpu.lock:
-        if not tag.address or tag.area is Area.DATA:
-            cpu.write_tag(tag, value)
-        elif tag.type is BOOL:
-            cpu.write_bit(stretch_of(tag.address), tag.address.bit, value)
-        else:
-            cpu.write(stretch_of(tag.address), to_bits(value, tag.type).to_bytes(tag.type.bits // 8))
+        store(cpu, tag, value)
         return _shown(cpu, tag)
+
+
+def store(cpu: VirtualCpu, tag: Tag, value: Value) -> None:
+    """A tag with an address in %I, %Q or %M need not be the program's own."""
+    if not tag.address or tag.area is Area.DATA:
+        cpu.write_tag(tag, value)
+    elif tag.type is BOOL:
+        cpu.write_bit(stretch_of(tag.address), tag.address.bit, value)
+    else:
+        cpu.write(stretch_of(tag.address), to_bits(value, tag.type).to_bytes(tag.type.bits // 8))
+
+
+def stored(cpu: VirtualCpu, tag: Tag) -> Value:
+    with cpu.lock:
+        if tag.address and tag.area is not Area.DATA:
+            return from_bits(int.from_bytes(cpu.read(stretch_of(tag.address))) >> tag.address.bit, tag.type)
+        return cpu.simulator.snapshot([tag])[0]
 
 
 def _tag_named(cpu: VirtualCpu, name: str) -> Tag:
@@ -101,9 +113,4 @@ def _tag_named(cpu: VirtualCpu, name: str) -> Tag:
 
 
 def _shown(cpu: VirtualCpu, tag: Tag) -> str:
-    with cpu.lock:
-        if tag.address and tag.area is not Area.DATA:
-            value = from_bits(int.from_bytes(cpu.read(stretch_of(tag.address))) >> tag.address.bit, tag.type)
-        else:
-            [value] = cpu.simulator.snapshot([tag])
-    return f"{tag.name}={format_value(value, tag.type)}"
+    return f"{tag.name}={format_value(stored(cpu, tag), tag.type)}"

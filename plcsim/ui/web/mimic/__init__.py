@@ -1,0 +1,1 @@
+"""A user's SVG whose elements name tags."""
