@@ -78,6 +78,11 @@ class Desk:
                 order.act(self.session, order.answer)
             except Refusal as refusal:
                 order.answer.set_exception(refusal)
+            except Exception as fault:
+                # No request may end the run, nor a PLC's trace.
+                self.session.log("a request of the browser panel has failed", "problem", repr(fault))
+                if not order.answer.done():
+                    order.answer.set_exception(fault)
         return order
 
     def _frame(self, wanted: frozenset[str], now: float) -> Frame:

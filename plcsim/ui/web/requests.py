@@ -19,7 +19,7 @@ Fields = Mapping[str, tuple[type, ...]]
 def parsed(text: str | bytes, needed: Fields, optional: Fields) -> Json:
     """An unknown field is refused, as a slip in its name would else go unnoticed."""
     try:
-        body = json.loads(text, parse_constant=_no_constant, parse_float=_finite)
+        body = json.loads(text, parse_constant=_no_constant, parse_float=_finite, object_pairs_hook=_unique)
         json.dumps(body, ensure_ascii=False).encode()
     except (ValueError, RecursionError) as error:
         raise Refusal("bad_request", f"this is not JSON: {ascii(str(error))[1:-1]}") from None
@@ -41,6 +41,12 @@ def whole_number(request: web.Request, name: str, default: int, least: int, most
     if not (text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most):
         raise Refusal("bad_request", f"{name} is a whole number from {least} to {most}")
     return int(text)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> Json:
+    if len(fields := dict(pairs)) < len(pairs):
+        raise ValueError("a field is given twice")
+    return fields
 
 
 def _no_constant(word: str) -> NoReturn:
