@@ -231,16 +231,15 @@ def test_a_drawing_follows_the_logic_and_a_reload(panel):
         key = panel.get("layout")["drawings"][0]["id"]
         svg, looks = panel.get(f"drawings/{key}")["svg"], panel.get(f"state?drawing={key}")["drawings"][key]
         assert set(looks) == set(re.findall('data-part="(.*?)"', svg))
-        part = next(part for part, look in looks.items() if look["state"] == "on" and look["text"] is None)
-        return key, re.search(f'data-part="{part}".*?<text.*?>(.*?)<', svg)[1]
+        return key, [part for part, look in looks.items() if look["state"] == "on" and part.startswith("state:")]
 
     old_key, state = active()
-    assert state == "GoA"
+    assert state == ["state:GoA"]
     renamed = TRAFFIC.read_text(encoding="utf-8").replace("GOTO StopA", "GOTO Amber").replace("E StopA", "E Amber")
     with panel.lock:
         panel.session.load(compile_sources([Source("new.fsm", renamed)]))
     panel.run("5s")
-    assert active()[1] == "Amber"
+    assert active()[1] == ["state:Amber"]
     assert panel.get(f"drawings/{old_key}")["error"] == "not_found"
 
 

@@ -91,7 +91,7 @@ def test_the_lamps_change_and_a_green_time_takes_effect(page, source):
         expect(page.locator('[data-tag="Times.GoA"] .value')).to_have_text("4s")
         expect(page.locator("#events")).to_contain_text("Times.GoA := 4s")
         expect(lens).to_have_attribute("data-state", "on")
-        expect(page.locator('.sheet [data-state="on"]', has_text=re.compile("^GoA"))).to_be_visible()
+        expect(page.locator('[data-part="state:GoA"]')).to_have_attribute("data-state", "on")
         expect(lens).to_have_attribute("data-state", "off")
         # A PLC is sampled, so there the length is only known to within a reading or two.
         is_sampled = source in (monitored, downloaded)
