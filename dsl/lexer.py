@@ -20,7 +20,7 @@ KINDS = {
     "entity.name.function": Name.Function,
     "entity.name.type": Name.Class,
     "keyword.control": Keyword,
-    "keyword.operator.word": Operator.Word,
+    "keyword.operator.wordlike": Operator.Word,
     "keyword.operator": Operator,
     "punctuation": Punctuation,
     "storage": Keyword.Declaration,
