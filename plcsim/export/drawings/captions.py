@@ -14,8 +14,16 @@ OVERHANG = 18
 """By how many columns a name may stick out of a caption."""
 _MOST_LINES = 40
 _SPACE = width_of("-", SMALL)
+_OPERATORS = r"(?i) (?=(?:WHEN|DO|OR|XOR)\b)", r"(?i) (?=AND\b)"
+_NOT_IN_BRACKETS = r"(?![^()]{0,200}\))"
 # A line ends after a statement if it can, else before the weakest operator, else between words.
-_BREAKS = (r"(?<=;) ", r"(?i) (?=(?:WHEN|DO|OR|XOR)\b)", r"(?i) (?=AND\b)", r" (?=(?:[<>]|<>|[<>]?=|[-+→]) )", " ")
+_BREAKS = (
+    r"(?<=;) ",
+    *(each + _NOT_IN_BRACKETS for each in _OPERATORS),
+    *_OPERATORS,
+    r" (?=(?:<>|[<>]=?|[-+→=]) )",
+    " ",
+)
 
 
 @dataclass(frozen=True)

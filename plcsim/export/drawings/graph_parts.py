@@ -32,6 +32,7 @@ def parts_of(graph: Graph) -> list[Graph]:
     heights = range(_TALLEST // 3, _TALLEST + 1, 25)
     lowest = bisect_left(heights, True, key=lambda height: max(cutter.numbers(height).values()) <= count)
     numbers = cutter.numbers(heights[lowest])
+    _bring_home(numbers, graph.arrows, owners)
     parts = [Graph([], []) for _ in range(max(numbers.values()))]
     for symbol in order:
         parts[numbers[owners[symbol]] - 1].symbols.append(symbol)
@@ -49,6 +50,21 @@ def parts_of(graph: Graph) -> list[Graph]:
         part.symbols.append(entry)
         part.arrows.append(Arrow(entry, target, is_dashed=all(arrow.is_dashed for arrow in arrows)))
     return parts
+
+
+def _bring_home(numbers: dict[Symbol, int], arrows: list[Arrow], owners: dict[Symbol, Symbol]) -> None:
+    """A symbol with one way in and one way out, both in another part, moves there. That saves two jumps."""
+    neighbours: dict[Symbol, list[Symbol]] = defaultdict(list)
+    for arrow in arrows:
+        neighbours[owners[arrow.source]].append(owners[arrow.target])
+        neighbours[owners[arrow.target]].append(owners[arrow.source])
+    sizes = Counter(numbers.values())
+    for symbol, around in neighbours.items():
+        here, there = numbers[symbol], numbers[around[0]]
+        if len(around) == 2 and there == numbers[around[1]] and sizes[here] > 1 and sizes[there] < _MOST_SYMBOLS:
+            numbers[symbol] = there
+            sizes[there] += 1
+            sizes[here] -= 1
 
 
 def _owners(graph: Graph) -> dict[Symbol, Symbol]:

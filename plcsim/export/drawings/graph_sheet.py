@@ -1,5 +1,6 @@
 """A graph on its sheet: the title, what holds for the whole block, the picture, and a key to its symbols."""
 
+import re
 from math import copysign, dist
 from xml.etree.ElementTree import Element
 
@@ -71,7 +72,8 @@ def empty_sheet(block: Block, reason: str) -> str:
 
 
 def abort_note(clause: str) -> Caption:
-    return clauses(("ABORT", clause[len("ABORT") :]), columns=NOTE_COLUMNS)
+    """As in other captions, a DO needs no end."""
+    return clauses(("ABORT", re.sub(r"(?i)^ABORT|(\bEND_DO ?)?;?$", "", clause)), columns=NOTE_COLUMNS)
 
 
 def _tiled(layouts: list[Layout]) -> tuple[list[Point], float, float]:
@@ -80,9 +82,9 @@ def _tiled(layouts: list[Layout]) -> tuple[list[Point], float, float]:
         return [(0, 0)], layouts[0].width, layouts[0].height
 
     def in_rows_of(length: int) -> tuple[list[Point], float, float]:
-        corners, width, y = [], 0.0, -_GAP / 2
+        corners, width, y = [], 0.0, -1.5 * _GAP
         for first in range(0, len(layouts), length):
-            x, y, row = 0.0, y + 3 * _GAP, layouts[first : first + length]
+            x, y, row = 0.0, y + 4 * _GAP, layouts[first : first + length]
             for layout in row:
                 corners.append((x, y))
                 width, x = max(width, x + layout.width), x + layout.width + _BETWEEN_PARTS

@@ -128,6 +128,24 @@ def test_an_algorithm_is_the_net_of_its_labels_and_chains(seed):
     )
 
 
+def test_a_ring_of_sections_has_jumps_only_where_it_is_cut():
+    places = "".join(f"PLACE Used{at} := {at % 2}; PLACE Free{at} := {1 - at % 2};" for at in range(12))
+    moves = [(f"Move{at}", at, (at + 1) % 12) for at in range(12)]
+    transitions = "".join(f"TRANSITION {name} : Used{a} + Free{b} -> Used{b} + Free{a};" for name, a, b in moves)
+    picture = picture_of(f"NET Main {places} {transitions} END_NET")
+    assert (len(picture.parts), picture.arrows().total()) == (2, 48)
+    assert sum(each.name.startswith("to ") for each in picture.shapes) <= 4
+
+
+def test_a_condition_is_broken_outside_its_brackets():
+    condition = "NOT a AND NOT b AND (n > 1000000 OR n < -1000000)"
+    picture = picture_of(f"{DECLARED} FSM Main INITIAL STATE S WHEN {condition} GOTO S; END_FSM")
+    assert [word.text for word in picture.lines[-1].words] == [
+        "WHEN NOT a AND NOT b",
+        "AND (n > 1000000 OR n < -1000000)",
+    ]
+
+
 def test_a_chain_tells_its_waits_and_actions():
     picture = picture_of(f"{DECLARED} PRALU Main 1: -a 'b -> b -T#1s -(n > 2) -> 'a 'b -> 2; 2: -a -> .; END_PRALU")
     assert [(each.kind, each.details) for each in picture.named("bar", "hollow bar").values()] == [
@@ -158,6 +176,7 @@ def test_a_lattice_has_the_steps_and_transitions_of_its_source(seed):
     assert Counter((*ends, caption.partition("DO ")[0].strip()) for *ends, caption in drawn) == +expected
 
 
+@pytest.mark.slow
 def test_the_examples_are_drawn_cleanly(page):
     blocks = [block for files in example_sources() for block in drawn_blocks(plcsim.load(*files))]
     assert len({type(block.diagram.shape) for block in blocks}) == 6
@@ -176,7 +195,8 @@ def test_the_examples_are_drawn_cleanly(page):
 def test_no_lines_cross_in_the_main_examples(name):
     [files] = (each for each in example_sources() if each[-1].stem == name)
     blocks = [each for each in drawn_blocks(plcsim.load(*files)) if not each.plant]
-    assert Picture(draw(blocks[0]).svg).crossings() == 0
+    picture = Picture(draw(blocks[0]).svg)
+    assert (picture.crossings(), picture.faults()) == (0, [])
 
 
 @pytest.mark.parametrize("seed", SEEDS[:3] + SEEDS[10:25])
