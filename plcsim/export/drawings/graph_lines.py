@@ -78,6 +78,7 @@ def lines_through(
     for way in ways.values():
         _smooth(way, way[0].xs[way[0].start], passed_by(way))
         _smooth(way[::-1], way[-1].xs[way[-1].end], passed_by(way)[::-1])
+        _set_upright(way)
     heights, clearances = defaultdict[int, float](float), defaultdict[int, float](lambda: _CLEAR_OF_LINES)
     for spot in spots:
         heights[spot.row] = max(heights[spot.row], spot.symbol.height)
@@ -130,6 +131,14 @@ def _smooth(way: list[Hop], start: float, passed: list[Spot]) -> None:
         for spot, before, after in zip(stretch, way, way[1:], strict=False):
             spot.left += start - spot.middle
             before.xs[spot] = after.xs[spot] = start
+
+
+def _set_upright(way: list[Hop]) -> None:
+    """Where the ends of a hop are too close for a bend, the line goes straight on, and does not lean."""
+    x = way[0].xs[way[0].start]
+    for hop in way:
+        hop.xs[hop.start] = x
+        x = hop.xs[hop.end] = hop.xs[hop.end] if _is_bent(hop) else x
 
 
 def _side_by_side(spot: Spot, aims: list[float]) -> list[float]:

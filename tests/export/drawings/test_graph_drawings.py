@@ -67,6 +67,12 @@ def test_a_state_diagram_has_the_states_and_transitions_of_its_source(seed):
     assert picture.arrows() == arrows_of(targets)
 
 
+def test_no_line_leans():
+    picture = picture_of(machine(random_targets(265)))
+    assert [line for line in picture.lines for (x, _), (to, _) in line.pieces if 0 < abs(x - to) <= 1.5] == []
+    assert picture.arrows() == arrows_of(random_targets(265))
+
+
 def test_a_state_diagram_tells_all_that_a_machine_does():
     picture = picture_of(f"""{DECLARED} FSM Main ANY WHEN b GOTO Off;
         STATE Run OUTPUT a; ON ENTRY DO n := 1; END_DO; ON SCAN DO n := 2; END_DO; ON EXIT DO n := 3; END_DO;
