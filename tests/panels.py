@@ -20,6 +20,7 @@ from plcsim.ui.web.mimic.file import MimicFile
 from plcsim.ui.web.panel import WebPanel
 
 PATIENCE = 30
+MIMIC = TRAFFIC.with_name("mimic.svg")
 
 
 def until(condition):

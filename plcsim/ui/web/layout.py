@@ -48,7 +48,9 @@ def lay_out(session: Session, drawn: Mapping[str, Block], mimic: BoundMimic | No
         "sequences": [
             {"name": name, **{role: tag.name for role, tag in controls.items()}} for name, controls in sequences.items()
         ],
-        "drawings": [{"id": key, "name": block.name, "kind": block.kind} for key, block in drawn.items()],
+        "drawings": [
+            {"id": key, "name": block.name, "kind": block.kind, "plant": block.plant} for key, block in drawn.items()
+        ],
         "mimic": mimic and mimic.layout(),
         "warnings": [
             *(f"{each.place}: {each.code}: {each.message}" for each in session.warnings[:_LONGEST_LIST]),

@@ -21,6 +21,8 @@ MOST_CONNECTIONS = 128
 SECONDS_TO_SHOW_THE_TOKEN = 10.0
 
 _SECONDS_TO_END = 0.5
+# A tablet that leaves the network closes nothing.
+_SECONDS_IDLE = 60.0
 # Not from `mimetypes`, which on Windows asks a registry that may call a script plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _HTTP_ERRORS = {404: "not_found", 405: "bad_method", 413: "too_large"}
@@ -73,7 +75,9 @@ class WebServer:
         app.add_routes(self._api.routes("/{token}/api/v1"))
         app.add_routes([web.get("/{token}", self._to_the_page), web.get("/{token}/{file:[^/]*}", self._file)])
         app.on_response_prepare.append(_add_headers)
-        runner = web.AppRunner(app, access_log=None, logger=_SILENT, shutdown_timeout=_SECONDS_TO_END)
+        runner = web.AppRunner(
+            app, access_log=None, logger=_SILENT, shutdown_timeout=_SECONDS_TO_END, keepalive_timeout=_SECONDS_IDLE
+        )
         await runner.setup()
         connections = runner.server
         assert connections
@@ -103,7 +107,8 @@ class WebServer:
     def _drop(self, stranger: object) -> None:
         assert isinstance(stranger, web.RequestHandler)
         self._strangers.pop(stranger).cancel()
-        stranger.force_close()
+        # One that came in this turn of the loop has no transport yet, and would stay open.
+        asyncio.get_running_loop().call_soon(stranger.force_close)
 
     @web.middleware
     async def _guarded(self, request: web.Request, handler: Handler) -> web.StreamResponse:

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from itertools import pairwise
 
 import pytest
-from panels import PATIENCE, started, until
-from playwright.sync_api import expect
+from pages import expect, lamp, set_parameter
+from panels import started, until
 from support import TRAFFIC, command
 from virtual import running
 
@@ -15,19 +15,9 @@ from plcsim.s7.runtime.source import runtime_program
 from plcsim.s7.virtual import VirtualCpu
 
 pytestmark = pytest.mark.slow
-expect.set_options(timeout=PATIENCE * 1000)
 
 # A round of the lights then takes 10 s less.
 SHORT = [f"Times.{name}=1s" for name in ("GoA", "StopA", "ReadyB", "GoB", "StopB", "ReadyA")]
-
-
-def lamp(page, name):
-    return page.locator(f'#outputs [data-tag="{name}"] .lamp')
-
-
-def set_parameter(page, name, text):
-    page.get_by_label(f"New value of {name}").fill(text)
-    page.keyboard.press("Enter")
 
 
 def greens(panel):

@@ -5,17 +5,17 @@ import { request } from "./link.js";
 
 const OPEN_AT_FIRST = 3;
 const LONGEST_LAYOUT = 600000;
-const SMALLEST_SCALE = 0.6;
+const SMALLEST_SCALE = 0.7;
 
 class Block {
   #parts = null;
   #isAsked = false;
 
-  constructor({ id, name, kind }, isOpen) {
+  constructor({ id, name, kind, plant }, isOpen) {
     this.id = id;
     this.name = name;
     this.sheet = html("div", { class: "sheet live", tabindex: 0, role: "group", "aria-label": `Drawing of ${name}` });
-    const summary = html("summary", {}, html("span", { class: "name" }, name), html("small", {}, kind));
+    const summary = html("summary", {}, html("span", { class: "name" }, name), html("small", {}, kind, plant && " · plant"));
     this.element = html("details", { open: isOpen ? "" : null }, summary, this.sheet);
   }
 
@@ -65,7 +65,8 @@ export class Drawings {
 
   #rebuild = onChange((drawings) => {
     const wasOpen = new Map(this.#blocks.map((block) => [block.name, block.element.open]));
-    this.#blocks = drawings.map((each, at) => new Block(each, wasOpen.get(each.name) ?? at < OPEN_AT_FIRST));
+    const first = drawings.filter((each) => !each.plant).slice(0, OPEN_AT_FIRST);
+    this.#blocks = drawings.map((each) => new Block(each, wasOpen.get(each.name) ?? first.includes(each)));
     find("#blocks").replaceChildren(...this.#blocks.map((block) => block.element));
     find("#logic").hidden = !drawings.length;
   });
