@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from plcsim.s7.reports import Notice, Outcome
     from plcsim.syntax.diagnostics import Diagnostic
     from plcsim.ui.session import Session
+    from plcsim.ui.web.panel import WebPanel
 
 _SECONDS_BETWEEN_LOOKS = 0.02
 _LONGEST_INTERVAL = 3_600_000
@@ -103,17 +104,17 @@ def monitor(
             from plcsim.cli.headless import Log
 
             log = None if trace == "-" else Log(plc, traced, not quiet, plc.observe_moves, plc.observe_events)
-            attend: Callable[[], None] = (
-                show_on(panel, _unseen(plc, chosen, compilation.warnings)) if panel else lambda: None
-            )
-            _record(plc, log, tracing.flush, interruption, attend)
+            if panel:
+                show_on(panel, _unseen(plc, chosen, compilation.warnings))
+            _record(plc, log, tracing.flush, interruption, panel)
             status = interruption.status
         else:
             from plcsim.ui.app import Dashboard
             from plcsim.ui.monitoring import Monitoring
 
             session = Monitoring(plc, chosen, compilation.warnings, tracing.flush)
-            status = show(Dashboard(session, None, lambda: interruption.status, show_on(panel, session)))
+            show_on(panel, session)
+            status = show(Dashboard(session, None, lambda: interruption.status, panel))
             status = interruption.status or status
             # The operator has to learn of a write that was still under way.
             _also_tell_outcomes(plc)
@@ -164,7 +165,7 @@ def _record(
     log: Log | None,
     flush_trace: Callable[[], None],
     interruption: Interruption,
-    attend: Callable[[], None],
+    panel: WebPanel | None,
 ) -> None:
     """`log` is None when standard output carries a trace."""
     from plcsim.cli.messages import note
@@ -188,7 +189,8 @@ def _record(
     while not (plc.has_ended or interruption.status):
         time.sleep(_SECONDS_BETWEEN_LOOKS)
         plc.catch_up()
-        attend()
+        if panel:
+            panel.attend()
         flush()
     plc.close()
     flush()

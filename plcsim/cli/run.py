@@ -146,9 +146,8 @@ def run(
             session = Simulation(plc, speed or 1, until, chosen, compilation.warnings, flush_trace=tracing.flush)
             for text in (*example_notes(sources), *unwatched):
                 session.log(text)
-            status = show(
-                Dashboard(session, Reloader(paths, block), lambda: interruption.status, show_on(panel, session))
-            )
+            show_on(panel, session)
+            status = show(Dashboard(session, Reloader(paths, block), lambda: interruption.status, panel))
             for news in tracing.news:
                 note(f"note: {trace}: {news.text}")
             for violation in plc.violations:

@@ -137,12 +137,12 @@ def _shown_on(panel: WebPanel, cpu: VirtualCpu) -> Callable[[], None]:
         session = Serving(cpu)
     if session.shows_terminals:
         note(f"note: {ONLY_TERMINALS}")
-    attend = show_on(panel, session)
+    show_on(panel, session)
 
     def after_scans() -> None:
         with cpu.lock:
             session.tick()
-            attend()
+            panel.attend()
 
     return after_scans
 

@@ -6,7 +6,7 @@ import ipaddress
 import math
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
@@ -50,10 +50,9 @@ def open_panel(
     return panel
 
 
-def show_on(panel: WebPanel | None, session: Session) -> Callable[[], None]:
-    """Gives what to call after each of the session's ticks."""
+def show_on(panel: WebPanel | None, session: Session) -> None:
     if panel is None:
-        return lambda: None
+        return
     from plcsim.cli.messages import note
     from plcsim.ui.web.mimic.bindings import BoundMimic
 
@@ -61,13 +60,12 @@ def show_on(panel: WebPanel | None, session: Session) -> Callable[[], None]:
         note(f"warning: {fault}")
     panel.show(session)
     note(f"browser panel{' (read-only)' * panel.is_read_only}: {panel.address}")
-    return panel.attend
 
 
 def slices_for(panel: WebPanel, session: Simulation, plc: Simulator, end: int | None) -> Iterator[None]:
     """As a pacer's, but the page can pause them. As in any headless run, a violation does not; a fault ends them."""
     session.pauses_at_violations = False
-    attend = show_on(panel, session)
+    show_on(panel, session)
     session.start()
     while True:
         session.tick()
@@ -79,7 +77,7 @@ def slices_for(panel: WebPanel, session: Simulation, plc: Simulator, end: int | 
             yield
             return
         yield
-        attend()
+        panel.attend()
         is_hurried = session.pacer.is_behind or (session.pacer.speed == math.inf and plc.next_activity is not None)
         if not session.is_searching and (session.paused or not is_hurried):
             panel.rest(_SECONDS_BETWEEN_TICKS)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual import events
@@ -13,7 +13,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from plcsim.s7.mirror import NO_FORCING
-from plcsim.ui.bars import key_lines, status_line
+from plcsim.ui.bars import address_line, key_lines, status_line
 from plcsim.ui.colours import THEME
 from plcsim.ui.dialogs import Finder, Help
 from plcsim.ui.figures.figure import CONTROL_KEYS
@@ -28,6 +28,9 @@ from plcsim.ui.reloader import Reloader
 from plcsim.ui.simulation import Simulation
 from plcsim.ui.tag_panels import INPUT_KEYS, Inputs, Outputs, Parameters
 from plcsim.ui.timing_panel import Timing
+
+if TYPE_CHECKING:
+    from plcsim.ui.web.panel import WebPanel
 
 _FRAME_SECONDS = 1 / 20
 _POLL_SECONDS = 0.2
@@ -75,11 +78,11 @@ class Dashboard(App[None]):
         session: Simulation | Monitoring,
         reloader: Reloader | None = None,
         exit_status: Callable[[], int] = lambda: 0,
-        after_tick: Callable[[], None] = lambda: None,
+        web: "WebPanel | None" = None,
     ) -> None:
         """It quits as soon as `exit_status` gives anything but 0."""
         super().__init__()
-        self._exit_status, self._after_tick = exit_status, after_tick
+        self._exit_status, self._web = exit_status, web
         self.session = session
         self._keys = SIMULATION_KEYS if isinstance(session, Simulation) else PLC_KEYS
         self._reloader = reloader
@@ -126,7 +129,8 @@ class Dashboard(App[None]):
         if session.has_ended:
             self.exit()
             return
-        self._after_tick()
+        if self._web:
+            self._web.attend()
         problems = (session.problem, self._shows_warnings, self._shows_properties)
         shape = (self.size, session.link.program, tuple(session.watched), problems, self._filling)
         if shape != self._laid_out_for:
@@ -161,6 +165,8 @@ class Dashboard(App[None]):
         self.logic.display = bool(self.logic.row_count)
         self.properties.display = bool(self.properties.row_count) and self._shows_properties is not False
         keys = key_lines(self._keys, width)
+        if self._web:
+            keys.append(address_line(self._web.address))
         self.keys.update(Text("\n", no_wrap=True).join(keys))
         for hidden in (self.top_row, *self.lists):
             hidden.display = True

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rich.style import Style
 from rich.text import Text
 
 from plcsim.errors import counted
@@ -85,6 +86,11 @@ def _of_plc(session: Monitoring, width: int) -> Text:
     cause = plc.halt.partition(";")[0].split(": ", 1)[-1]
     line.append(f"  {printable(cause)}", f"bold {ERROR}")
     return line.append(rate) if line.cell_len + rate.cell_len <= width else line
+
+
+def address_line(address: str) -> Text:
+    """Of the browser panel. What was printed before the dashboard opened is hidden by it."""
+    return Text.assemble((" web ", f"bold {ACCENT}"), (address, Style(link=address)))
 
 
 def key_lines(keys: Keys, width: int) -> list[Text]:

@@ -38,14 +38,8 @@ class Desk:
         self._tags: list[Tag] = []
         self._events: deque[Json] = deque(maxlen=_MOST_EVENTS)
         self._last_event: Event | None = None
-        self._private: list[Event] = []
         self._under_way: Order | None = None
         self._next_frame = 0.0
-
-    def log_privately(self, text: str) -> None:
-        """In one piece, and for the terminal alone."""
-        self._private.append(Event(self.session.last_scan, "note", text))
-        self.session.events.append(self._private[-1])
 
     def attend(self) -> None:
         """To be called after each of the session's ticks. It never waits."""
@@ -132,7 +126,6 @@ class Desk:
         events = self.session.events
         fresh = list(islice(takewhile(lambda event: event is not self._last_event, reversed(events)), _MOST_EVENTS))
         for event in reversed(fresh):
-            if event not in self._private:
-                self._events.append({"id": self._events[-1]["id"] + 1 if self._events else 1, **asdict(event)})
+            self._events.append({"id": self._events[-1]["id"] + 1 if self._events else 1, **asdict(event)})
             self._last_event = event
         return tuple(self._events)

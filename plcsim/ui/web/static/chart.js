@@ -45,10 +45,10 @@ function numberLane(stretches, height, tag, left) {
   const [least, most] = [Math.min(...numbers), Math.max(...numbers)];
   const scaled = (value) => (most === least ? height / 2 : (height * (most - value)) / (most - least));
   const written = (value) => (tag.kind === "time" ? `${value / 1000}s` : String(Number(value.toPrecision(6))));
-  const ends = most === least ? [[most, height / 2 - 8]] : [[most, 8], [least, height - 8]];
+  const ends = most === least ? [[most, height / 2 + 14]] : [[most, 4], [least, height - 4]];
   return [
     svg("path", { class: "line", d: steps(stretches, (value) => (Number.isFinite(value) ? scaled(value) : null)) }),
-    ...ends.map(([value, y]) => svg("text", { class: "end", x: left + 4, y }, written(value))),
+    ...ends.map(([value, y]) => svg("text", { class: "scale", x: left - 6, y }, written(value))),
   ];
 }
 
@@ -60,7 +60,7 @@ function gaps(stretches, height) {
 }
 
 export function chartOf(past, names, tags, width) {
-  const room = Math.max(Math.min(Math.max(...names.map((name) => name.length)), Math.floor(width / 3.2 / LETTER)), 6);
+  const room = Math.max(Math.min(Math.max(...names.map((name) => name.length)), Math.floor(width / 3.2 / LETTER)), 11);
   const [left, right] = [room * LETTER + 12, width - 2];
   // A run that is shorter than the chart begins at its left edge.
   const [start, span] = [Math.max(past.start, 0), past.end - past.start];

@@ -5,7 +5,7 @@ import { request } from "./link.js";
 
 const OPEN_AT_FIRST = 3;
 const LONGEST_LAYOUT = 600000;
-const SMALLEST_SCALE = 0.7;
+const SMALLEST_SCALE = 0.6;
 
 class Block {
   #parts = null;
@@ -24,7 +24,7 @@ class Block {
     if (!this.#parts) return this.#load();
     for (const part of this.#parts) {
       const look = looks?.[part.dataset.part];
-      setAttribute(part, "data-state", look?.state ?? "unknown");
+      setAttribute(part, "data-state", looks ? (look?.state ?? "off") : "unknown");
       if (typeof look?.text === "string") setText(part, look.text);
     }
   }

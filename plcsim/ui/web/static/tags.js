@@ -7,7 +7,7 @@ const LISTS = ["inputs", "outputs", "parameters", "watched"];
 const wordFor = (reading) => (reading ? (reading.value ? "ON" : "off") : "?");
 
 function label(name, tag) {
-  const range = tag.range && `${tag.range.least.text} to ${tag.range.most.text}`;
+  const range = tag.range && tag.kind !== "bool" ? `${tag.range.least.text} to ${tag.range.most.text}` : null;
   const facts = [range ?? tag.address ?? tag.type, tag.unreadable ?? tag.comment].filter(Boolean).join(" · ");
   return html("span", { class: "label" }, html("span", { class: "name" }, name), html("small", {}, facts));
 }
@@ -82,7 +82,7 @@ function tagRow(name, tag, list, mayWrite, operator) {
   const remove = list === "watched" && html("button", { class: "quiet", "aria-label": `Stop watching ${name}` }, "✕");
   if (remove) remove.onclick = () => operator.watch(name, false).then(() => find("#watch input").focus());
   const [form, fault] = isOpen && tag.kind !== "bool" ? field(name, tag, operator) : [];
-  const isShort = tag.kind === "bool" && name.length <= (isOpen ? 5 : 9) && !tag.comment && !tag.unreadable;
+  const isShort = !remove && tag.kind === "bool" && name.length <= (isOpen ? 5 : 9) && !tag.comment && !tag.unreadable;
   const attributes = { "data-tag": name, class: isShort ? "short" : null };
   const element = html("li", attributes, label(name, tag), forced, shown, form, remove, fault);
   return { element, show(state) {

@@ -4,7 +4,7 @@ import { chartOf } from "./chart.js";
 import { find, html, onChange } from "./dom.js";
 import { request } from "./link.js";
 
-const SHOWN_AT_FIRST = 8;
+const SHOWN_AT_FIRST = 10;
 const MOST_SHOWN = 16;
 const SHORTEST_REST = 250;
 
