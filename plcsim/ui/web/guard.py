@@ -56,4 +56,6 @@ class Guard:
         if not (match := _HOST.fullmatch(host)) or not (local := request.get_extra_info("sockname")):
             return False
         name, reached_at = match[1] or match[2], ipaddress.ip_address(local[0])
+        # As IPv4 arrives at a socket that is bound to "::".
+        reached_at = getattr(reached_at, "ipv4_mapped", None) or reached_at
         return name in self._names or name == str(reached_at) or (name == "localhost" and reached_at.is_loopback)

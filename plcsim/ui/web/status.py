@@ -14,11 +14,12 @@ _TROUBLES = {Trouble.LATE: "waiting", Trouble.NO_LINK: "no_link", Trouble.STOP: 
 
 def source_of(session: Session) -> Json:
     if isinstance(session, Monitoring):
-        return {"kind": "plc", "name": session.plc.name, "cycle": None}
+        interval = round(session.plc.poller.interval * 1000)
+        return {"kind": "plc", "name": session.plc.name, "cycle": None, "interval": interval}
     if isinstance(session, Serving):
-        return {"kind": "virtual", "name": "virtual S7-1200", "cycle": session.cpu.cycle}
+        return {"kind": "virtual", "name": "virtual S7-1200", "cycle": session.cpu.cycle, "interval": None}
     assert isinstance(session, Simulation)
-    return {"kind": "simulation", "name": "simulation", "cycle": session.cycle}
+    return {"kind": "simulation", "name": "simulation", "cycle": session.cycle, "interval": None}
 
 
 def status_of(session: Session) -> Json:

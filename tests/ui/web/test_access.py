@@ -3,13 +3,17 @@
 import asyncio
 import socket
 from contextlib import ExitStack
+from unittest.mock import Mock
 
 import aiohttp
 import pytest
+from aiohttp.test_utils import make_mocked_request
 from panels import MIMIC, PATIENCE, bench, until
 
 from plcsim.ui.web import server, stream
+from plcsim.ui.web.answers import Refusal
 from plcsim.ui.web.api import Api
+from plcsim.ui.web.guard import Guard
 
 WRITE = '{"name": "Times.GoA", "value": "8s"}'
 
@@ -50,6 +54,17 @@ def test_another_origin_is_refused(panel, origin):
 @pytest.mark.parametrize("host", ["localhost:9000", "bench.LOCAL", "127.0.0.1:80"])
 def test_its_own_names_through_a_tunnel_or_a_proxy(panel, host):
     assert panel.ask("GET", "about", headers={"Host": host, "Origin": f"https://{host}"})["status"] == 200
+
+
+@pytest.mark.parametrize(("reached_at", "host"), [("::1", "[::1]:8102"), ("::ffff:127.0.0.1", "127.0.0.1:8102")])
+def test_ipv6(reached_at, host):
+    def check(host):
+        transport = Mock(get_extra_info={"sockname": (reached_at, 8102)}.get)
+        Guard("token", ()).check(make_mocked_request("GET", "/token/", {"Host": host}, transport=transport))
+
+    check(host)
+    with pytest.raises(Refusal, match="not known by that name"):
+        check("[::2]:8102")
 
 
 def test_only_its_own_files_are_served(panel):

@@ -56,7 +56,7 @@ def test_layout_and_state(panel):
     layout = panel.get("layout")
     assert (layout["inputs"], layout["outputs"][:2]) == (["OperationEnable", "Start"], ["RedA", "YellowA"])
     assert layout["tags"]["Times.GoA"]["range"]["most"] == {"value": 120_000, "text": "2m"}
-    assert layout["source"] == {"kind": "simulation", "name": "simulation", "cycle": 10}
+    assert layout["source"] == {"kind": "simulation", "name": "simulation", "cycle": 10, "interval": None}
     panel.run("5s")
     state = panel.get("state")
     assert (state["time"], state["mode"], state["stale"], state["layout"]) == (5000, "paused", False, 1)

@@ -96,6 +96,7 @@ def test_a_plc_is_read_only_by_default(page):
         page.goto(panel.address)
         expect(page.locator('#inputs [data-tag="Start"] .lamp')).to_have_attribute("data-on", "true")
         expect(page.locator("#flags")).to_have_text("Read-only")
+        expect(page.locator("#source")).to_have_text(f"PLC {server.address} · read every 100 ms")
         expect(page.locator("iframe")).to_be_visible()
         assert page.locator(".order:visible").count() == 0
         assert panel.write("Times.GoA", "8s", confirmed=True)["error"] == "read_only"

@@ -36,8 +36,8 @@ export class Header {
     const name = files.length ? files[0] + (files.length > 1 ? ` +${files.length - 1}` : "") : "Inputs and outputs";
     this.name = name;
     setText(find("h1"), name);
-    const facts = [SOURCES[source.kind] ?? `PLC ${source.name}`, source.cycle && `cycle ${source.cycle} ms`];
-    setText(find("#source"), facts.filter(Boolean).join(" · "));
+    const pace = source.cycle ? `cycle ${source.cycle} ms` : `read every ${source.interval} ms`;
+    setText(find("#source"), `${SOURCES[source.kind] ?? `PLC ${source.name}`} · ${pace}`);
     find("#clock").hidden = source.kind !== "simulation" || layout.read_only;
     this.isReadOnly = layout.read_only;
   }
