@@ -15,17 +15,30 @@ from random_sequence import RandomSequence
 from support import scl
 
 import plcsim
+from plcsim.ir.nodes import For
+from plcsim.ir.walk import statements
 from plcsim.verify.memory import Undecidable
 
 SEEDS = int(os.environ.get("PLCSIM_SEEDS", "2"))
 CYCLES = (10, 7, 100, 1, 30)
+
+
+def circuit_without_a_search(seed):
+    """The formulas of a mesh that is searched in each scan outgrow every limit."""
+    text = random_circuit(seed, most_coils=6).text(seed % 2)
+    program = plcsim.loads(text)
+    bodies = [*(block.scan for block in program.blocks), *map(program.body_of, program.callables)]
+    is_searched = any(isinstance(each, For) for body in bodies for each in statements(body))
+    return circuit_without_a_search(seed + 1000) if is_searched else text
+
+
 GENERATORS = {
     "machines": lambda seed: RandomProgram(seed).text,
     "arithmetic": lambda seed: RandomArithmetic(seed, count=10).text,
     # A timer that is called as TONR and as another kind has no model.
     "blocks": lambda seed: RandomBlocks(seed).text.replace("any.TONR", "any.TON"),
     "ladder": lambda seed: RandomLadder(seed, seed % 2).text,
-    "circuit": lambda seed: random_circuit(seed, most_coils=6).text(seed % 2),
+    "circuit": circuit_without_a_search,
     "net": lambda seed: RandomNet(seed, seed % 2).text,
     "pralu": lambda seed: RandomAlgorithm(seed, seed % 2).text,
     "sequence": lambda seed: RandomSequence(seed, seed % 2, size=2 + seed % 3).text,
