@@ -22,6 +22,7 @@ def test_the_tests_pass_and_cover_the_logic(name):
 
 
 @pytest.mark.parametrize("name", examples())
+@pytest.mark.slow
 def test_the_properties_are_proved_and_none_vacuously(name):
     command("new", "copy", "--from", name)
     result = command("verify", "copy", "--json", "--strict", "--timeout", "5m")

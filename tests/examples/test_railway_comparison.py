@@ -111,6 +111,7 @@ def test_each_runs_by_its_name():
     assert result.stdout.endswith("1000,A,TRUE\n")
 
 
+@pytest.mark.slow
 def test_the_benchmark_runs(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["railway.py", "--seconds", "1", "--stretch", "1", "--rounds", "1"])
     runpy.run_path(str(ROOT / "benchmarks" / "railway.py"), run_name="__main__")

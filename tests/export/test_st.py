@@ -28,11 +28,13 @@ FIRST_FILES = [min(files) for _, files in groupby(PROJECT_PROGRAMS, key=lambda f
 
 
 @pytest.mark.parametrize("file", [*FIRST_FILES, HERE / "portable.fsm"], ids=lambda f: f.stem)
+@pytest.mark.slow
 def test_blark_parses_the_examples(file):
     text = st_of(file.read_text(encoding="utf-8"))
     assert parsed_blocks(text) == len(re.findall(r"(?m)^(?:TYPE|FUNCTION\w*|PROGRAM| +VAR_GLOBAL)\b", text)) > 0
 
 
+@pytest.mark.slow
 def test_blark_parses_random_programs():
     assert parsed_blocks(st_of(RandomProgram(1).text)) > 5
     assert parsed_blocks(st_of(RandomArithmetic(1, accepts=st_of).text)) > 5

@@ -85,6 +85,7 @@ NUMBERS = [type for type in SCALARS.values() if type.kind in (Kind.BOOL, Kind.IN
 
 
 @pytest.mark.parametrize("left", NUMBERS, ids=lambda type: type.name)
+@pytest.mark.slow
 def test_generated_code_agrees_with_constant_folding_at_the_edges_of_every_type(left):
     operators = ["+", "-", "*", "/", "MOD", "**", "AND", "OR", "XOR", "=", "<>", "<", ">="]
     unary = ["-", "NOT "] + [name for name in FUNCTION_NAMES if name.split("_")[0] == left.name.upper()]

@@ -119,6 +119,7 @@ def test_a_source_cannot_steer_the_terminal():
 
 
 @pytest.mark.parametrize("example", ["traffic", "tank", "timers"])
+@pytest.mark.slow
 def test_no_damage_to_an_example_gives_a_traceback_or_a_pattern(example):
     tokens = re.findall(r"\w+|\s+|:=|.", (ROOT / "projects" / example / f"{example}.fsm").read_text())
     words = [index for index, token in enumerate(tokens) if not token.isspace()]

@@ -208,6 +208,7 @@ async def test_a_large_program_scrolls_and_keeps_the_current_state_in_view(opera
 
 
 @at_dashboard(scl("x : Int;"))
+@pytest.mark.slow
 async def test_no_size_and_no_key_breaks_an_empty_program(operator):
     for size in ((20, 5), (1, 1), (250, 70), (80, 24)):
         await operator.pilot.resize_terminal(*size)
@@ -299,6 +300,7 @@ def test_the_watchdog_stops_the_cpu_and_not_the_dashboard(cause, monkeypatch):
 
 
 @at_dashboard()
+@pytest.mark.slow
 async def test_z_fills_the_screen_with_the_logic_while_the_inputs_keys_work_on(operator):
     await operator.press("z", "1")
     await operator.wait(0.1)
@@ -310,6 +312,7 @@ async def test_z_fills_the_screen_with_the_logic_while_the_inputs_keys_work_on(o
 
 
 @at_dashboard()
+@pytest.mark.slow
 async def test_capital_z_fills_the_screen_with_any_panel(operator):
     await operator.wait(6)
     whole = operator.screen

@@ -260,6 +260,7 @@ def test_more_signals_than_a_scan_has_time_for_are_refused():
         Bench(scl("row AT %M0.0 : Array[1..201] of DInt;"))
 
 
+@pytest.mark.slow
 def test_a_larger_runtime_takes_a_larger_program():
     large = scl("k : Int; row : Array[1..1600] of Int;", "k += 1;" * 1100)
     with pytest.raises(

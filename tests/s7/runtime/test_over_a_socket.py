@@ -190,6 +190,7 @@ def test_a_transfer_cut_after_each_request():
     assert outcomes == sorted(outcomes, key=["old", "new", "whole"].index)
 
 
+@pytest.mark.slow
 def test_the_acceptance_test_passes_on_the_virtual_cpu(served):
     cpu, address = served
     arguments = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "tests/hardware", "--plc", address]
