@@ -61,6 +61,8 @@ def _status_of(error: PlcsimError) -> int:
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        if os.environ.get("NO_COLOR"):
+            ctx.color = False
         try:
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):

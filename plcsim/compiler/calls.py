@@ -173,12 +173,12 @@ def _passed(scope: Scope, parameter: Variable, value: Expression) -> Expression 
         isinstance(wanted, Scalar) and isinstance(type, Scalar) and _can_share(type, wanted)
     ):
         if isinstance(wanted, Scalar) and isinstance(type, Scalar) and wanted.length < type.length:
-            message = f"'{value.span.text}' is cut to the {wanted.length} characters of {parameter.name}"
+            message = f"{value.span.quoted} is cut to the {wanted.length} characters of {parameter.name}"
             scope.report(Code.LOSSY_CONVERSION, value.span, message)
         return target
     else:
         message = (
-            f"{parameter.name} needs a variable of type {wanted.name}, but '{value.span.text}' is of type {type.name}"
+            f"{parameter.name} needs a variable of type {wanted.name}, but {value.span.quoted} is of type {type.name}"
         )
         scope.report(Code.TYPE_MISMATCH, value.span, message)
     return None

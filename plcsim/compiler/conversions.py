@@ -118,7 +118,7 @@ def single(scope: Scope, value: Expression | None) -> Expression | None:
     members = value.type.names() if isinstance(value.type, Struct) else []
     example = "Q" if "Q" in members else next(iter(members), None)
     fix = f"name one of its members, such as {value.span.text}.{example}" if example else "name one of its elements"
-    scope.report(Code.TYPE_MISMATCH, value.span, f"'{value.span.text}' is not a single value", fix)
+    scope.report(Code.TYPE_MISMATCH, value.span, f"{value.span.quoted} is not a single value", fix)
     return None
 
 
@@ -130,7 +130,7 @@ def coerce(scope: Scope, value: Expression | None, target: Type, purpose: str) -
         is_open = isinstance(value.type, Array) and value.type.is_open
         if same_shape(value.type, target) and not is_open and not holds_instances(target):
             return value
-        message = f"{purpose} needs the type {target.name}, but '{value.span.text}' is of type {value.type.name}"
+        message = f"{purpose} needs the type {target.name}, but {value.span.quoted} is of type {value.type.name}"
         scope.report(Code.TYPE_MISMATCH, value.span, message)
         return None
     if target is DB_ANY and value.type is not DB_ANY:
@@ -147,14 +147,14 @@ def coerce(scope: Scope, value: Expression | None, target: Type, purpose: str) -
         # As in TIA Portal, the result has the type that is asked for.
         return replace(value, type=target)
     if not _is_implicit(source, target):
-        message = f"{purpose} needs {_named(target)}, but '{value.span.text}' is {_named(source)}"
+        message = f"{purpose} needs {_named(target)}, but {value.span.quoted} is {_named(source)}"
         scope.report(Code.TYPE_MISMATCH, value.span, message, _how_to_convert(value, target))
         return None
     if _may_lose(value, target):
-        message = f"'{value.span.text}' is {_named(source)}, and may not fit {purpose}, which is {_named(target)}"
+        message = f"{value.span.quoted} is {_named(source)}, and may not fit {purpose}, which is {_named(target)}"
         scope.report(Code.LOSSY_CONVERSION, value.span, message, _how_to_convert(value, target))
     elif source is BIT_STRINGS[32] and target is REAL:
-        message = f"the bits of '{value.span.text}' are copied into {purpose}, not its value"
+        message = f"the bits of {value.span.quoted} are copied into {purpose}, not its value"
         scope.report(Code.LOSSY_CONVERSION, value.span, message, "write DWORD_TO_REAL, or UDINT_TO_REAL for the value")
     return converted(value, target)
 
@@ -162,7 +162,7 @@ def coerce(scope: Scope, value: Expression | None, target: Type, purpose: str) -
 def _block_number(scope: Scope, value: Expression, purpose: str) -> Const | None:
     if isinstance(value, Var) and value.variable.address and value.variable.address.db:
         return Const(value.variable.address.db, DB_ANY, value.variable, span=value.span)
-    scope.report(Code.TYPE_MISMATCH, value.span, f"{purpose} needs the name of a DATA_BLOCK, not '{value.span.text}'")
+    scope.report(Code.TYPE_MISMATCH, value.span, f"{purpose} needs the name of a DATA_BLOCK, not {value.span.quoted}")
     return None
 
 

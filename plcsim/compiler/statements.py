@@ -190,7 +190,7 @@ def with_indexes_held(
 def _inner_target(scope: Scope, tree: Tree) -> Reference | None:
     value = expression(scope, tree)
     if value and not isinstance(value, Reference):
-        scope.report(Code.READ_ONLY, tree, f"'{value.span.text}' cannot be assigned", "is a ';' missing?")
+        scope.report(Code.READ_ONLY, tree, f"{value.span.quoted} cannot be assigned", "is a ';' missing?")
     return writable(scope, value) if isinstance(value, Reference) else None
 
 
@@ -219,7 +219,7 @@ def _for(scope: Scope, tree: Tree, code: Body) -> Body:
 def _case(scope: Scope, tree: Tree, bodies: list[Body], otherwise: Body) -> Body:
     selector = single(scope, expression(scope, tree.selector))
     if selector and not (scalar_of(selector).is_whole or scalar_of(selector).kind in (Kind.STATE, Kind.CHAR)):
-        message = f"CASE needs a whole number or a state, but '{selector.span.text}' is of type {selector.type.name}"
+        message = f"CASE needs a whole number or a state, but {selector.span.quoted} is of type {selector.type.name}"
         scope.report(Code.TYPE_MISMATCH, tree.selector, message)
         selector = None
     if selector is None:

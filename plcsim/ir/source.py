@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_STRING_LITERAL = re.compile(r"(\w+#)?'(\$.|[^'$])*'")
 _KEPT_OR_COMMENT = re.compile(r"""("[^"\n]*"|'(?:\$.|[^'$\n])*'|\(\*.*?\*\)|/\*.*?\*/)|//[^\n]*(?=\n)""", re.DOTALL)
 
 
@@ -56,6 +57,11 @@ class Span:
         if "//" in text:
             text = _KEPT_OR_COMMENT.sub(r"\1", text)
         return printable(" ".join(text.split()))
+
+    @property
+    def quoted(self) -> str:
+        """The text for a message. A string literal has its own quotes."""
+        return self.text if _STRING_LITERAL.fullmatch(self.text) else f"'{self.text}'"
 
     def to(self, other: "Span") -> "Span":
         return Span(self.source, self.start, other.end)
