@@ -83,6 +83,8 @@ def _looks(lattice: Lattice, read: Read) -> dict[str, Look]:
     busy, refused, done, failed = map(read, (lattice.busy, lattice.refused, lattice.done, lattice.failed))
     ending: State = "alarm" if failed else "unknown" if None in (done, failed) else "done" if done else "off"
     looks = {"start": Look("alarm") if refused else lit(busy), "end": Look(ending)}
+    if lattice.starts or lattice.requires or lattice.on_fail:
+        looks["starts"] = Look("unknown" if refused is None else "alarm" if refused else "off")
     if lattice.abort_clause:
         looks["abort"] = abort_look(read, lattice.abort)
     states = [read(step.state) for step in lattice.steps]

@@ -127,6 +127,15 @@ def test_an_abort_is_an_alarm_while_it_holds(logic):
     assert look()["abort"] == Look("alarm")
 
 
+def test_the_conditions_of_a_start_are_an_alarm_when_they_refuse_it():
+    plc = simulator(f"{DECLARED} SEQUENCE Main REQUIRE stop; INITIAL STEP One GOTO END; END_SEQUENCE")
+    look = viewer(plc)
+    assert look()["starts"] == Look("off")
+    plc["Main.Start"] = True
+    plc.step()
+    assert look()["starts"] == Look("alarm")
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_lattice_shows_the_step_states_of_the_model(seed):
     sequence = RandomSequence(seed, in_block=seed % 4 == 0)
@@ -148,6 +157,6 @@ def test_each_look_has_its_part_whatever_a_plc_holds(kind, seed):
     parts = Picture(drawing.svg).part_names
     assert len(parts) == len(set(parts))
     for value in (None, 0, 1, -7, 30_000):
-        assert set(drawing.looks(lambda reference, value=value: value)) == set(parts) - {"starts"}
+        assert set(drawing.looks(lambda reference, value=value: value)) == set(parts)
     assert not having("on", unknown := drawing.looks(lambda reference: None))
     assert having("unknown", unknown)
