@@ -13,6 +13,7 @@ from plcsim.errors import BadValueError, PlcsimError, UnknownNameError, Watchdog
 if TYPE_CHECKING:
     from plcsim.compiler.pipeline import load, loads
     from plcsim.ir.program import Program
+    from plcsim.sim.retain.file import RetainFile
     from plcsim.sim.simulator import Simulator
     from plcsim.syntax.diagnostics import SourceError
 
@@ -22,6 +23,7 @@ __all__ = [
     "BadValueError",
     "PlcsimError",
     "Program",
+    "RetainFile",
     "Simulator",
     "SourceError",
     "UnknownNameError",
@@ -36,6 +38,7 @@ _HOMES = {
     "load": "compiler.pipeline",
     "loads": "compiler.pipeline",
     "Program": "ir.program",
+    "RetainFile": "sim.retain.file",
     "Simulator": "sim.simulator",
     "SourceError": "syntax.diagnostics",
 }

@@ -80,3 +80,7 @@ def codes(text):
 
 def command(*arguments):
     return CliRunner().invoke(cli, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def names_here(folder="."):
+    return sorted(path.name for path in Path(folder).iterdir())

@@ -128,6 +128,7 @@ def run_headless(
     slices: Iterator[None],
     log: Log | None,
     flush_trace: Callable[[], None],
+    after_scans: Callable[[], None],
     interruption: Interruption,
 ) -> None:
     """`log` is None when standard output carries a trace, and `end` when only a signal ends the run."""
@@ -160,6 +161,7 @@ def run_headless(
                 has_warned = True
             tell_what_happened()
             flush_trace()
+            after_scans()
             sys.stdout.flush()
             if interruption.status:
                 break

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from plcsim.cli.examples import example_notes, file_or_shipped, files_or_examples
 from plcsim.cli.interruption import Interruption
-from plcsim.cli.options import SpeedType, TimeType, in_order_given
+from plcsim.cli.options import SpeedType, TimeType, in_order_given, overwrite_option
+from plcsim.cli.retaining import open_retained, retain_option, told_to
 from plcsim.cli.watching import is_interactive, open_trace, show, tags_named
 from plcsim.cli.web import open_panel, show_on, slices_for
 from plcsim.cli.web_options import WebCommand, WebOptions, web_options
@@ -30,6 +32,7 @@ Examples:
   plcsim run traffic.fsm
   plcsim run traffic.fsm --web
   plcsim run traffic.fsm --speed 5 --set Times.GoA=8s
+  plcsim run traffic.fsm --retain traffic.retain
   plcsim run traffic.fsm --until 36s --trace -
   plcsim run traffic.fsm --headless --set OperationEnable=FALSE@20s
 """
@@ -52,6 +55,8 @@ Examples:
 @click.option("--plant", metavar="FILE.py[:FUNCTION]", help="Run this Python as a plant. Default function: plant.")
 @click.option("--no-plant", is_flag=True, help="Leave the PLANT block out.")
 @click.option("--no-skip", is_flag=True, help="Execute idle scans too. The result is the same.")
+@retain_option
+@overwrite_option
 @web_options
 def run(
     sources: tuple[str, ...],
@@ -68,6 +73,8 @@ def run(
     plant: str | None,
     no_plant: bool,
     no_skip: bool,
+    retain: Path | None,
+    overwrite: bool,
     web: WebOptions | None,
 ) -> None:
     """Simulate source files and folders, or a shipped example.
@@ -94,9 +101,7 @@ def run(
         from plcsim.sim.python_plant import PlantSimulator, file_and_function
 
         file, function = file_and_function(plant)
-        plc = PlantSimulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
-        plc.start_plant(file_or_shipped(file, sources), function, keep_off_stdout=trace == "-")
-    write_times, last_row = _schedule(plc, in_order_given(settings=settings, stimuli=stimuli))
+        plc = planted = PlantSimulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
     chosen = tags_named(plc.program, watched)
     traced = chosen or outputs_of(plc.program)
     headless = headless or quiet or trace == "-" or not is_interactive()
@@ -108,12 +113,16 @@ def run(
     for text in unwatched:
         note(f"note: {text}")
 
-    inputs = [*stimuli, *(source.path for source in plc.program.sources)]
-    with (
-        Interruption() as interruption,
-        open_panel(web, paths) as panel,
-        open_trace(trace, plc, traced, inputs) as tracing,
-    ):
+    inputs = [*stimuli, *(source.path for source in plc.program.sources), *([str(retain)] if retain else [])]
+    with Interruption() as interruption:
+        # First, as the plant and the writes at time 0 come after the restart.
+        retained = interruption.enter_context(open_retained(retain, plc, paths, overwrite))
+        if plant is not None:
+            planted.start_plant(file_or_shipped(file, sources), function, keep_off_stdout=trace == "-")
+        write_times, last_row = _schedule(plc, in_order_given(settings=settings, stimuli=stimuli))
+        panel = interruption.enter_context(open_panel(web, paths))
+        tracing = interruption.enter_context(open_trace(trace, plc, traced, inputs))
+        tend = retained.tend if retained else lambda: None
         if headless:
             from plcsim.cli.headless import Log, run_headless
 
@@ -131,7 +140,7 @@ def run(
                 assert end is not None
                 pacer = Pacer(plc, speed or math.inf)
                 slices = pacer.slices(end)
-            run_headless(plc, end, pacer, slices, log, tracing.flush, interruption)
+            run_headless(plc, end, pacer, slices, log, tracing.flush, tend, interruption)
             status = interruption.status
             # After the log, which would scroll it out of sight.
             if not status and end is not None and (late := _late_writes_note(write_times, end, cycle)):
@@ -144,10 +153,12 @@ def run(
             from plcsim.ui.simulation import Simulation
 
             session = Simulation(plc, speed or 1, until, chosen, compilation.warnings, flush_trace=tracing.flush)
+            session.after_scans = tend
             for text in (*example_notes(sources), *unwatched):
                 session.log(text)
             show_on(panel, session)
-            status = show(Dashboard(session, Reloader(paths, block), lambda: interruption.status, panel))
+            with told_to(session.log, retained):
+                status = show(Dashboard(session, Reloader(paths, block), lambda: interruption.status, panel))
             for news in tracing.news:
                 note(f"note: {trace}: {news.text}")
             for violation in plc.violations:

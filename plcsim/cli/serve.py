@@ -8,20 +8,24 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from plcsim.cli.examples import files_or_examples
 from plcsim.cli.interruption import Interruption
-from plcsim.cli.options import AddressType, SpeedType, TimeType
+from plcsim.cli.options import AddressType, SpeedType, TimeType, overwrite_option
 from plcsim.cli.plc_options import db_option
+from plcsim.cli.retaining import open_retained, retain_option
 from plcsim.cli.web import open_panel, show_on
 from plcsim.cli.web_options import WebCommand, WebOptions, web_options
 from plcsim.errors import PlcsimError
 
 if TYPE_CHECKING:
     from plcsim.s7.virtual import Server, VirtualCpu
+    from plcsim.s7.virtual.layout import Layout
+    from plcsim.sim.simulator import Simulator
     from plcsim.ui.web.panel import WebPanel
 
 _NOTICEABLE_LAG = 1.0
@@ -55,6 +59,8 @@ Examples:
 @click.option("--stopped", is_flag=True, help="Begin in STOP.")
 @click.option("--map", "shows_map", is_flag=True, help="Print the address of each variable, and do not serve.")
 @click.option("--quiet", "-q", is_flag=True, help="Do not log connections and refusals.")
+@retain_option
+@overwrite_option
 @web_options
 def serve(
     sources: tuple[str, ...],
@@ -69,6 +75,8 @@ def serve(
     stopped: bool,
     shows_map: bool,
     quiet: bool,
+    retain: Path | None,
+    overwrite: bool,
     web: WebOptions | None,
 ) -> None:
     """Run sources, or a shipped example, as an S7-1200 that HMIs and other S7 clients can read and write.
@@ -77,56 +85,64 @@ def serve(
     putget off, set NAME=VALUE, get NAME, status, help or quit.
     """
     from plcsim.cli.messages import note
-    from plcsim.s7.virtual import Server
-    from plcsim.s7.virtual.switches import apply_setting
+    from plcsim.s7.virtual import Server, VirtualCpu
 
     paths = files_or_examples(sources)
-    cpu = _cpu_for(paths, cycle, db, plant=not no_plant)
+    simulator, layout = _machine_for(paths, cycle, db, plant=not no_plant)
     if shows_map:
-        _show_map(cpu)
+        _show_map(VirtualCpu(simulator, layout))
         return
+    with Interruption() as interruption:
+        retained = interruption.enter_context(open_retained(retain, simulator, paths, overwrite))
+        cpu = VirtualCpu(simulator, layout)
+        _set_up(cpu, settings, not no_put_get, stopped)
+        if not ipaddress.ip_address(bind).is_loopback:
+            note(f"warning: S7 has no authentication: anyone who can reach {bind} can read and write this CPU's memory")
+        panel = interruption.enter_context(open_panel(web, paths))
+        server = interruption.enter_context(Server(cpu, port, bind, (lambda line: None) if quiet else _log))
+        click.echo(f"virtual S7-1200 on {server.address}")
+        holds = "It runs the sources" if sources else "It holds the runtime, and awaits a download"
+        if not sources and retained and retained.is_restored:
+            holds = f"It holds the runtime, with what {retain} has kept"
+        note(f"{holds}. Rack 0, slot 1. Type help for its switches; Ctrl-C ends it.")
+        chores = [*([_shown_on(panel, cpu)] if panel else []), *([retained.tend] if retained else [])]
+        _operate(server, speed, interruption, chores)
+    if interruption.status:
+        click.get_current_context().exit(interruption.status)
+
+
+def _machine_for(paths: list[str], cycle: int, db: int, plant: bool) -> tuple[Simulator, Layout]:
+    from plcsim.cli.messages import note, show_diagnostics
+    from plcsim.cli.violations import unwatched_without_plant
+    from plcsim.compiler.pipeline import compile_files
+    from plcsim.s7.runtime.source import is_runtime, numbered, runtime_program
+    from plcsim.s7.virtual.layout import declared_layout, exported_layout
+    from plcsim.sim.simulator import Simulator
+
+    compilation = compile_files(paths) if paths else None
+    show_diagnostics(compilation.warnings if compilation else [])
+    if compilation is None or is_runtime(compilation.program):
+        runtime = numbered(compilation.program, db) if compilation else runtime_program(db)
+        return Simulator(runtime, cycle), declared_layout(runtime)
+    for text in () if plant else unwatched_without_plant(compilation.program):
+        note(f"note: {text}")
+    return Simulator(compilation.program, cycle, plant=plant), exported_layout(compilation.program, db)
+
+
+def _set_up(cpu: VirtualCpu, settings: tuple[str, ...], put_get: bool, stopped: bool) -> None:
+    from plcsim.s7.virtual.switches import apply_setting
+
     for setting in settings:
         try:
             apply_setting(cpu, setting)
         except PlcsimError as error:
             raise PlcsimError(f"--set {setting}: {error}") from None
-    cpu.put_get = not no_put_get
+    cpu.put_get = put_get
     cpu.listeners.append(_log)
     if cpu.fault:
         _log(f"STOP: {cpu.fault}")
     if stopped:
         cpu.stop()
-    if not ipaddress.ip_address(bind).is_loopback:
-        note(f"warning: S7 has no authentication: anyone who can reach {bind} can read and write this CPU's memory")
-    with (
-        Interruption() as interruption,
-        open_panel(web, paths) as panel,
-        Server(cpu, port, bind, (lambda line: None) if quiet else _log) as server,
-    ):
-        click.echo(f"virtual S7-1200 on {server.address}")
-        holds = "It runs the sources" if sources else "It holds the runtime, and awaits a download"
-        note(f"{holds}. Rack 0, slot 1. Type help for its switches; Ctrl-C ends it.")
-        _operate(server, speed, interruption, _shown_on(panel, cpu) if panel else lambda: None)
-    if interruption.status:
-        click.get_current_context().exit(interruption.status)
-
-
-def _cpu_for(paths: list[str], cycle: int, db: int, plant: bool) -> VirtualCpu:
-    from plcsim.cli.messages import note, show_diagnostics
-    from plcsim.cli.violations import unwatched_without_plant
-    from plcsim.compiler.pipeline import compile_files
-    from plcsim.s7.runtime.source import is_runtime, numbered, runtime_program
-    from plcsim.s7.virtual import VirtualCpu
-
-    if not paths:
-        return VirtualCpu.as_declared(runtime_program(db), cycle)
-    compilation = compile_files(paths)
-    show_diagnostics(compilation.warnings)
-    if is_runtime(compilation.program):
-        return VirtualCpu.as_declared(numbered(compilation.program, db), cycle)
-    for text in () if plant else unwatched_without_plant(compilation.program):
-        note(f"note: {text}")
-    return VirtualCpu.for_sources(compilation.program, cycle, db, plant)
 
 
 def _shown_on(panel: WebPanel, cpu: VirtualCpu) -> Callable[[], None]:
@@ -140,14 +156,14 @@ def _shown_on(panel: WebPanel, cpu: VirtualCpu) -> Callable[[], None]:
     show_on(panel, session)
 
     def after_scans() -> None:
-        with cpu.lock:
-            session.tick()
-            panel.attend()
+        session.tick()
+        panel.attend()
 
     return after_scans
 
 
-def _operate(server: Server, speed: float, interruption: Interruption, after_scans: Callable[[], None]) -> None:
+def _operate(server: Server, speed: float, interruption: Interruption, chores: list[Callable[[], None]]) -> None:
+    """The chores are done between scans, while no client can write."""
     from plcsim.cli.messages import show_error
     from plcsim.cli.typed_lines import TypedLines
     from plcsim.cli.violations import report_of
@@ -160,7 +176,9 @@ def _operate(server: Server, speed: float, interruption: Interruption, after_sca
     with TypedLines() as lines:
         while not (interruption.status or switches.has_quit):
             rest = clock.catch_up()
-            after_scans()
+            with cpu.lock:
+                for chore in chores:
+                    chore()
             line = lines.next(rest)
             # Whoever read the answers may have gone, and the clients are still to be served.
             with suppress(OSError):

@@ -19,12 +19,12 @@ from plcsim.sim.timers import AT_REST, Memory
 def restart(machine: Machine, now: int, cold: bool) -> None:
     """STOP to RUN. A warm restart keeps the retentive data, and the inputs, which are the field's."""
     kept = {
-        tag: machine.get(tag) for tag in _stored(machine) if not cold and (tag.retain or side_of(tag) is Area.INPUT)
+        tag: machine.get(tag) for tag in stored_tags(machine) if not cold and (tag.retain or side_of(tag) is Area.INPUT)
     }
     before = list(machine.memory)
     machine.set_start_values()
     machine.memory[machine.slots.clock_offset] = before[machine.slots.clock_offset]
-    _put_all(machine, kept)
+    put_all(machine, kept)
     for slot in () if cold else machine.slots.gaps.get(Area.INPUT, {}).values():
         machine.memory[slot] = before[slot]
     for path, first in machine.slots.timers.items():
@@ -85,7 +85,7 @@ def take_over(old: Machine, new: Machine, now: int) -> list[str]:
         else:
             (kept if counterpart.address == tag.address else moved)[counterpart] = carried
     for values in (_inherited(old, new), kept, moved, reset):
-        _put_all(new, values)
+        put_all(new, values)
     new.clamp()
     new.memory[new.slots.clock_offset] = old.memory[old.slots.clock_offset]
     notes += _carry_untagged(old, new)
@@ -108,25 +108,25 @@ def _uprooted(old: Machine, new: Machine, now: int) -> Iterator[tuple[tuple[tupl
         if not (before and after):
             continue
         kept = {anchor.text.lower() for anchor in after.anchors}
-        lost = (each for each in before.anchors if each.text.lower() not in kept and _rests_on(old, each, now))
+        lost = (each for each in before.anchors if each.text.lower() not in kept and rests_on(old, each, now))
         if anchor := next(lost, None):
             note = f"{block.name} starts afresh, as it no longer has {anchor.text}; what it has set stays as it is"
             yield identity(path_of(before.memory)), note
 
 
-def _rests_on(machine: Machine, anchor: Anchor, now: int) -> bool:
+def rests_on(machine: Machine, anchor: Anchor, now: int) -> bool:
     if anchor.holds is None:
         return True
     [value] = machine.read([machine.program.tags.at(anchor.holds)], now)
     return bool(value) if anchor.value is None else value == anchor.value
 
 
-def _stored(machine: Machine) -> list[Tag]:
+def stored_tags(machine: Machine) -> list[Tag]:
     tags = machine.program.tags.everything
     return [tag for tag in tags if not tag.variable.computed and not tag.constant]
 
 
-def _put_all(machine: Machine, values: Mapping[Tag, Value]) -> None:
+def put_all(machine: Machine, values: Mapping[Tag, Value]) -> None:
     # Reals first: a NaN may not keep its bits, and a tag that overlaps it then puts them right.
     for tag in sorted(values, key=lambda tag: tag.type.kind is not Kind.REAL):
         machine.put(tag, values[tag])
@@ -134,7 +134,7 @@ def _put_all(machine: Machine, values: Mapping[Tag, Value]) -> None:
 
 def _started_afresh(machine: Machine, now: int) -> dict[Tag, Value]:
     restart(machine, now, cold=True)
-    return {tag: machine.get(tag) for tag in _stored(machine)}
+    return {tag: machine.get(tag) for tag in stored_tags(machine)}
 
 
 def _inherited(old: Machine, new: Machine) -> dict[Tag, Value]:
@@ -142,7 +142,7 @@ def _inherited(old: Machine, new: Machine) -> dict[Tag, Value]:
 
     def unmatched(machine: Machine, other: Machine) -> dict[object, list[Tag]]:
         families: dict[object, list[Tag]] = {}
-        for tag in _stored(machine):
+        for tag in stored_tags(machine):
             if tag.variable.lineage and not other.program.tags.counterpart(tag):
                 families.setdefault((identity(tag.path[:-1]), tag.variable.lineage[0]), []).append(tag)
         return families
@@ -189,17 +189,24 @@ def _carry_forces(old: Machine, new: Machine) -> list[str]:
 
 def _enter_changed_nodes(old: Machine, new: Machine, now: int) -> list[str]:
     """An active node's timers were set when it was entered, so a node whose delays have changed is entered again."""
-    before = {block.name.lower(): _active_node(old, block, now) for block in old.program.blocks}
+    before = {block.name.lower(): active_node(old, block, now) for block in old.program.blocks}
     notes = []
     for block in new.program.blocks:
-        active, was = _active_node(new, block, now), before.get(block.name.lower())
-        if active and was and active != was and block.diagram and block.diagram.token:
-            new.run_hook(new.hooks[new.program.tags.at(block.diagram.token.position)], now)
-            notes.append(f"{block.name} enters {active[0]} anew")
+        active, was = active_node(new, block, now), before.get(block.name.lower())
+        if active and was and active != was:
+            notes.append(enter_anew(new, block, now))
     return notes
 
 
-def _active_node(machine: Machine, block: Block, now: int) -> tuple[str, list[object]] | None:
+def enter_anew(machine: Machine, block: Block, now: int) -> str:
+    """Enters the active node of a block that has one, and says so."""
+    active = active_node(machine, block, now)
+    assert active and block.diagram and block.diagram.token
+    machine.run_hook(machine.hooks[machine.program.tags.at(block.diagram.token.position)], now)
+    return f"{block.name} enters {active[0]} anew"
+
+
+def active_node(machine: Machine, block: Block, now: int) -> tuple[str, list[object]] | None:
     if not (block.diagram and block.diagram.token):
         return None
     [position] = machine.read([machine.program.tags.at(block.diagram.token.position)], now)

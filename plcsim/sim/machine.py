@@ -29,6 +29,8 @@ class Machine:
         self.memory: Memory = list(self.slots.start)
         self.is_stopped = False
         """Until the next start-up."""
+        self.is_mid_scan = False
+        """The watchdog has stopped it, so the memory holds part of a scan."""
         self.forces: dict[Tag, Value] = {}
         self.hooks = {program.tags.at(hook.target): hook for block in program.blocks for hook in block.hooks}
         self._forced_members: dict[tuple[int, str], Value] = {}
@@ -45,7 +47,7 @@ class Machine:
         self.clamp()
 
     def start_up(self, now: int) -> None:
-        self.is_stopped = False
+        self.is_stopped = self.is_mid_scan = False
         self._run(self.code.startup, now)
 
     def halt(self) -> None:
@@ -58,6 +60,7 @@ class Machine:
 
     def stop(self, overrun: Overrun) -> WatchdogError:
         self.halt()
+        self.is_mid_scan = True
         return self.faults.watchdog(overrun)
 
     def read(self, tags: Iterable[Tag], now: int) -> list[Value]:

@@ -53,6 +53,8 @@ class Simulation(Session):
         """Why the source as it was last saved is not the one that runs."""
         self.fault: WatchdogError | PlantError | None = None
         """Why the CPU is stopped, or the run has ended."""
+        self.after_scans: Callable[[], None] = lambda: None
+        """Is called in each frame, between two scans."""
         self._ran_before_the_fault = False
         self._flush_trace = flush_trace
         self._until = until
@@ -120,6 +122,7 @@ class Simulation(Session):
         for fault in (fault for fault in self._plc.faults if not (fault.is_notice or fault in self._faults_told)):
             self._faults_told.add(fault)
             self.events.append(Event(fault.time, "problem", f"line {fault.span.line}", printable(fault.message)))
+        self.after_scans()
         try:
             self._flush_trace()
         except OSError as error:

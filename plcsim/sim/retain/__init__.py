@@ -1,0 +1,1 @@
+"""Retentive data in a file, so that a run can begin with a warm restart."""
