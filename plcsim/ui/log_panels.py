@@ -39,7 +39,7 @@ class Events(Panel):
             Text.assemble(
                 (f"{format_clock(event.time)}  ", FAINT),
                 (printable(event.text), _EVENT_STYLES[event.kind]),
-                (f"  {printable(event.detail)}", FAINT),
+                (f"  {printable(event.detail or event.keys)}", FAINT),
             )
             for event in islice(self.session.events, indexes.start, indexes.stop)
         ]
@@ -61,7 +61,7 @@ class Problems(Panel):
 
     def heading(self) -> str:
         problem = self.session.problem
-        return problem.heading if problem else "Warnings (e hides them)"
+        return ": ".join(filter(None, [problem.heading, problem.keys])) if problem else "Warnings (e hides them)"
 
     def show(self, width: int) -> None:
         problem = self.session.problem

@@ -34,6 +34,8 @@ class Event:
     kind: EventKind
     text: str
     detail: str = ""
+    keys: str = ""
+    """What to press on the dashboard. The browser panel leaves it out."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Problem:
     causes: tuple[PlcsimError | str, ...]
     needs_timing: bool = False
     """It is short, and the timing diagram shows how it came about."""
+    keys: str = ""
+    """As an event's."""
 
 
 class Session(ABC):

@@ -28,6 +28,7 @@ SPEEDS = (0.01, 0.1, 0.25, 0.5, 1, 2, 5, 10, 30, 100, 1000, FULL_SPEED)
 _HOUR = 3_600_000
 _LONGEST_SEARCH = 24 * _HOUR
 _SECONDS_PER_FRAME = 0.04
+_TO_RESTART, _TO_RUN_ON = "restart it with r, or save the source", "space runs on"
 
 
 class _Pause(Exception):
@@ -97,14 +98,14 @@ class Simulation(Session):
         failure, fault = self.failure, self.fault
         errors = tuple(error for error in dict.fromkeys([fault, failure]) if error)
         if fault:
-            return Problem("The CPU is stopped: restart it with r, or save the source", errors)
+            return Problem("The CPU is stopped", errors, keys=_TO_RESTART)
         if failure:
             count = tally(failure.diagnostics) if isinstance(failure, SourceError) else "Error"
             return Problem(f"{count}: the old logic runs on", errors)
         if self.paused and (fresh := [each for each in self.violations if each.time == self.last_scan]):
             what = f"{len(fresh)} properties are" if fresh[1:] else "a property is"
             lines = tuple(line for each in fresh for line in _account_of(each))
-            return Problem(f"Paused at the scan in which {what} violated: space runs on", lines, needs_timing=True)
+            return Problem(f"Paused at the scan in which {what} violated", lines, needs_timing=True, keys=_TO_RUN_ON)
         return None
 
     def start(self) -> None:
@@ -129,7 +130,8 @@ class Simulation(Session):
             self._flush_trace, self.paused, self._search_ends = lambda: None, True, None
             self.log("the trace cannot be written", "problem", error.strerror or "")
         if self._until is not None and self._plc.now >= self._until:
-            self.log(f"paused at --until {format_time(self._until)}", detail="space runs on")
+            text = f"paused at --until {format_time(self._until)}"
+            self.events.append(Event(self.last_scan, "note", text, keys=_TO_RUN_ON))
             self._until, self._search_ends, self.paused = None, None, True
 
     def toggle_pause(self) -> None:
@@ -171,6 +173,9 @@ class Simulation(Session):
         with self._guarded():
             self.link[tag.name] = given
             self.log(f"{tag.name} := {show_value(accept(tag, given), tag.type)}", "operator")
+
+    def schedule(self, tag: Tag, given: PythonValue, time: int) -> None:
+        self._plc.schedule(tag.name, given, time)
 
     def force(self, tag: Tag, given: PythonValue) -> None:
         with self._guarded():
@@ -249,7 +254,7 @@ class Simulation(Session):
 
     def _can_scan(self) -> bool:
         if self.fault:
-            self.log("the CPU is stopped", "problem", "restart it with r, or save the source")
+            self.events.append(Event(self.last_scan, "problem", "the CPU is stopped", keys=_TO_RESTART))
         return not self.fault
 
     def _state_behind(self, tag: Tag) -> Tag | None:

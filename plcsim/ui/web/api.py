@@ -17,6 +17,7 @@ from plcsim.ui.session import Session
 from plcsim.ui.web import orders
 from plcsim.ui.web.answers import Json, Refusal
 from plcsim.ui.web.audience import Audience
+from plcsim.ui.web.desk import Desk
 from plcsim.ui.web.exchange import LATE, SECONDS_TO_BEGIN, Exchange, Frame, Order
 from plcsim.ui.web.guard import MIMIC_POLICY
 from plcsim.ui.web.requests import Fields, parsed, whole_number
@@ -33,8 +34,8 @@ _NUMBER = (int, float)
 
 
 class Api:
-    def __init__(self, exchange: Exchange, is_read_only: bool, find_drawing: Callable[..., None]) -> None:
-        self._exchange, self._is_read_only, self._find_drawing = exchange, is_read_only, find_drawing
+    def __init__(self, exchange: Exchange, is_read_only: bool, desk: Desk) -> None:
+        self._exchange, self._is_read_only, self._desk = exchange, is_read_only, desk
         self.audience = Audience(exchange)
         self.streams = Streams(self.audience, exchange.clock)
 
@@ -48,6 +49,7 @@ class Api:
             web.get(f"{base}/drawings/{{id}}", self._drawing),
             web.get(f"{base}/mimic", self._mimic),
             web.post(f"{base}/write", self._write),
+            web.post(f"{base}/push", self._push),
             web.post(f"{base}/clock", self._clock),
             web.post(f"{base}/watch", self._watch),
         ]
@@ -72,7 +74,7 @@ class Api:
         return web.json_response(past.as_json(columns))
 
     async def _drawing(self, request: web.Request) -> web.Response:
-        pending = await self._ask(self._exchange.queries, partial(self._find_drawing, request.match_info["id"]))
+        pending = await self._ask(self._exchange.queries, partial(self._desk.find_drawing, request.match_info["id"]))
         # Others may wait for it too, so this request's end must not cancel it.
         await asyncio.wait([waited := asyncio.wrap_future(pending)])
         if waited.cancelled():
@@ -91,6 +93,10 @@ class Api:
     async def _write(self, request: web.Request) -> web.Response:
         body = await self._order_in(request, {"name": (str,), "value": (str, bool, *_NUMBER)}, {"confirmed": (bool,)})
         return await self._obey(partial(orders.write, body["name"], body["value"], body.get("confirmed", False)), body)
+
+    async def _push(self, request: web.Request) -> web.Response:
+        body = await self._order_in(request, {"name": (str,)}, {})
+        return await self._obey(partial(self._desk.buttons.push, body["name"]), body)
 
     async def _clock(self, request: web.Request) -> web.Response:
         body = await self._order_in(request, {"action": (str,)}, {"speed": (str, *_NUMBER)})

@@ -2,7 +2,6 @@
 
 from collections import deque
 from concurrent.futures import Future
-from dataclasses import asdict
 from itertools import islice, takewhile
 from typing import Any
 
@@ -12,6 +11,7 @@ from plcsim.ir.tags import Tag
 from plcsim.ir.types import Value
 from plcsim.ui.session import Event, Session
 from plcsim.ui.web.answers import Json, Refusal
+from plcsim.ui.web.buttons import Buttons
 from plcsim.ui.web.exchange import Exchange, Frame, Order
 from plcsim.ui.web.layout import lay_out
 from plcsim.ui.web.mimic.bindings import BoundMimic
@@ -29,6 +29,7 @@ _MOST_EVENTS = 200
 class Desk:
     def __init__(self, session: Session, exchange: Exchange, is_read_only: bool, mimic: MimicFile | None) -> None:
         self.session, self.exchange, self.studio = session, exchange, Studio()
+        self.buttons = Buttons()
         self._is_read_only, self._mimic_file = is_read_only, mimic
         self._mimic: BoundMimic | None = None
         self._program: Program | None = None
@@ -45,6 +46,7 @@ class Desk:
         """To be called after each of the session's ticks. It never waits."""
         exchange = self.exchange
         exchange.has_work.clear()
+        self.buttons.release_due(self.session)
         # One at a time, as a PLC takes them.
         if not self._under_way or self._under_way.answer.done():
             self._under_way = self._carry_out(exchange.orders)
@@ -126,6 +128,7 @@ class Desk:
         events = self.session.events
         fresh = list(islice(takewhile(lambda event: event is not self._last_event, reversed(events)), _MOST_EVENTS))
         for event in reversed(fresh):
-            self._events.append({"id": self._events[-1]["id"] + 1 if self._events else 1, **asdict(event)})
+            told = {"time": event.time, "kind": event.kind, "text": event.text, "detail": event.detail}
+            self._events.append({"id": self._events[-1]["id"] + 1 if self._events else 1, **told})
             self._last_event = event
         return tuple(self._events)

@@ -64,11 +64,15 @@ def _check_value(tag: Tag, given: PythonValue) -> None:
         raise Refusal(code, str(error)) from None
 
 
+def check_clock_runs(session: Simulation) -> None:
+    if session.fault:
+        raise Refusal("stopped", "the CPU is stopped")
+
+
 def set_clock(action: str, speed: float, session: Session, answer: Future[Any]) -> None:
     if not isinstance(session, Simulation):
         raise Refusal("not_simulated", "a CPU keeps its own time: it has no pause, step or speed")
-    if session.fault:
-        raise Refusal("stopped", "the CPU is stopped")
+    check_clock_runs(session)
     match action:
         case "speed":
             session.pacer.set_speed(speed)

@@ -43,7 +43,7 @@ class WebPanel(ExitStack):
     def show(self, session: Session) -> None:
         """From now on the calling thread has to `attend` after each of the session's ticks."""
         self.desk = Desk(session, self.exchange, self.is_read_only, self.mimic)
-        api = Api(self.exchange, self.is_read_only, self.desk.find_drawing)
+        api = Api(self.exchange, self.is_read_only, self.desk)
         server = WebServer(self._listener, self._guard, api, self.exchange)
         server.start()
         self.callback(server.close)

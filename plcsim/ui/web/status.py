@@ -25,6 +25,9 @@ def source_of(session: Session) -> Json:
 def status_of(session: Session) -> Json:
     pacer = session.pacer if isinstance(session, Simulation) else None
     problem = session.problem
+    causes = [str(cause) for cause in problem.causes] if problem else []
+    if isinstance(session, Simulation) and session.fault and not session.has_ended:
+        causes.append("Restart it on the terminal's dashboard, or save the source.")
     violated, reached = {each.property: each.time for each in session.violations}, session.reached
 
     def judged(property: Property) -> Json:
@@ -42,12 +45,7 @@ def status_of(session: Session) -> Json:
         "speed": pacer and ("max" if pacer.speed == FULL_SPEED else pacer.speed),
         "behind": pacer.lag if pacer and pacer.is_behind and not session.paused else 0,
         "forced": list(session.link.forced),
-        "problem": problem
-        and {
-            # That key is the terminal's.
-            "heading": problem.heading.removesuffix(": space runs on"),
-            "causes": [str(cause) for cause in problem.causes],
-        },
+        "problem": problem and {"heading": problem.heading, "causes": causes},
         "properties": [judged(each) for each in session.properties],
     }
 

@@ -10,6 +10,7 @@ from support import ROOT, TRAFFIC, scl
 import plcsim
 from plcsim.compiler.pipeline import compile_sources
 from plcsim.ir.source import Source
+from plcsim.ui.simulation import Simulation
 from plcsim.ui.web import api, desk
 from plcsim.ui.web.answers import STATUSES
 from plcsim.ui.web.trend import telling
@@ -199,8 +200,18 @@ def test_a_stopped_cpu_says_so():
         panel.write("Hang", True)
         assert panel.post("clock", action="step")["result"] == "done"
         state = panel.get("state")
-        assert state["mode"] == "stop" and "The CPU is stopped" in state["problem"]["heading"]
-        assert panel.post("clock", action="run")["error"] == "stopped"
+        assert (state["mode"], state["problem"]["heading"]) == ("stop", "The CPU is stopped")
+        assert state["problem"]["causes"][-1].startswith("Restart it on the terminal's dashboard")
+        assert panel.post("clock", action="run")["error"] == panel.post("push", name="Hang")["error"] == "stopped"
+        with panel.lock:
+            panel.session.step()
+        assert "with r" in panel.session.events[-1].keys and "with r" not in json.dumps(panel.get("state"))
+
+
+def test_the_end_of_until_names_no_key():
+    with bench(Simulation(plcsim.Simulator(plcsim.load(TRAFFIC)), until=10)) as panel:
+        [event] = until(lambda: [each for each in panel.get("state")["events"] if "--until" in each["text"]])
+        assert "space" not in json.dumps(event)
 
 
 def test_an_order_that_cannot_begin_in_time_is_never_carried_out(panel, monkeypatch):

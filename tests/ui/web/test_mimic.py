@@ -131,3 +131,13 @@ def test_a_save_shows_and_a_bad_one_keeps_the_picture(monkeypatch):
         path.write_text("<svg")
         assert "shown as it was before" in until(lambda: panel.get("layout")["warnings"])[0]
         assert panel.get("state")["mimic"] == [False]
+
+
+@pytest.mark.parametrize("role", ["lmap", "Lamp", "lamps", "swich", "buton"])
+def test_a_misspelt_role_is_not_passed_over(role):
+    looks, [fault] = shown(svg(f'<g data-{role}="Heater"/>'))
+    assert looks == [None] and fault.startswith(f"m.svg:2: an element cannot be a '{role}'")
+
+
+def test_an_editor_has_attributes_of_its_own():
+    assert shown(svg('<g data-name="a" data-cell-id="2" data-label="b" data-layer="c" data-state="on"/>')) == ([], [])

@@ -35,6 +35,7 @@ def test_a_parameter_is_written_and_all_else_is_confirmed_first():
         asked = panel.write("Start", False)
         assert (asked["error"], asked["question"][0]) == ("needs_confirmation", "Start := FALSE")
         assert panel.post("clock", action="pause")["error"] == "not_simulated"
+        assert panel.post("push", name="Start")["error"] == "not_simulated"
         assert plc.writes == [("Times.GoA", 8000)]
         assert panel.write("Start", False, confirmed=True)["result"] == "done"
 

@@ -249,3 +249,31 @@ def test_each_example_is_live_and_fits_a_tablet(browser, source):
                 expect(sheet.locator('[data-part]:not([data-state]), [data-state="unknown"]')).to_have_count(0)
             assert page.evaluate(cramped) == []
             assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+
+def test_push_buttons_in_the_list_and_on_the_mimic(page):
+    Path("m.svg").write_text('<svg viewBox="0 0 9 9"><rect width="5" height="5" data-button="Start"/></svg>')
+    with opened(page, mimic="m.svg") as panel:
+        for name in ("Push Start", "Start, on the mimic"):
+            page.get_by_role("button", name=name).click()
+            expect(page.get_by_role("switch", name="Start")).not_to_be_checked()
+            panel.run("1s")
+            expect(page.get_by_role("switch", name="Start")).to_be_checked()
+
+
+def test_an_unknown_outcome_outlasts_later_answers(page):
+    with opened(page):
+        page.route("**/write", lambda route: route.abort(), times=1)
+        set_parameter(page, "Times.GoA", "8s")
+        expect(page.locator("#answer")).to_contain_text("No answer came for Times.GoA")
+        set_parameter(page, "Times.GoB", "8s")
+        expect(page.locator("#answer p")).to_contain_text(["Not known", "Done"])
+        page.get_by_role("button", name="Dismiss").click()
+        expect(page.locator("#answer")).not_to_contain_text("Not known")
+
+
+def test_a_refused_sequence_stands_out(page):
+    with opened(page, paused("SEQUENCE Main REQUIRE FALSE; INITIAL STEP One GOTO END; END_SEQUENCE")) as panel:
+        panel.write("Main.Start", True)
+        panel.run("10ms")
+        expect(page.locator("#sequences .alarm")).to_have_text("REFUSED")

@@ -69,9 +69,9 @@ def _bind(spot: Spot, tags: TagTable) -> _Binding:
             return _text(spot.argument, tags)
         case "level":
             return _level(spot.argument, tags)
-        case "switch":
+        case "switch" | "button":
             if (tag := tags[spot.argument]).type is not BOOL:
-                raise BadValueError(f"a switch needs a Bool, and {tag.name} is of type {tag.type.name}")
+                raise BadValueError(f"a {spot.role} needs a Bool, and {tag.name} is of type {tag.type.name}")
             return _Binding((tag,), bool)
     hint = did_you_mean(spot.role, ROLES) or f"there are {listing(ROLES, 'and')}"
     raise BadValueError(f"an element cannot be a '{spot.role}'; {hint}")

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, SubElement
 
-ROLES = ("lamp", "show", "text", "switch", "level")
+ROLES = ("lamp", "show", "text", "switch", "button", "level")
 PLACEHOLDER = re.compile(r"\{\{(.+?)\}\}")
 
 _PREFIX = "plc:"
@@ -47,6 +48,9 @@ def _stated(element: Element) -> Iterator[tuple[str, str]]:
     for role in ROLES:
         if (argument := element.get(f"data-{role}")) is not None:
             yield role, argument.strip()
+    for attribute, argument in element.attrib.items():
+        if attribute.startswith("data-") and _is_a_slip(role := attribute.removeprefix("data-")):
+            yield role, argument.strip()
     name = element.get("data-name") or _from_illustrator(element.get("id", ""))
     link = unquote(element.get("href", "")) if element.tag == "a" else ""
     described = [child.text or "" for child in element if child.tag in ("title", "desc")]
@@ -55,6 +59,21 @@ def _stated(element: Element) -> Iterator[tuple[str, str]]:
             for clause in filter(str.strip, re.split("[;\n]", text[len(_PREFIX) :])):
                 role, _, argument = clause.partition("=")
                 yield role.strip().lower(), argument.strip()
+
+
+@lru_cache(maxsize=256)
+def _is_a_slip(word: str) -> bool:
+    """Passed over, it would leave a lamp lit for ever. Editors have attributes of their own, such as `data-name`."""
+    return word not in ROLES and any(_differ_by_a_letter(word.lower(), role) for role in ROLES)
+
+
+def _differ_by_a_letter(one: str, other: str) -> bool:
+    """At most: one is added, left out, changed or moved."""
+
+    def near(word: str) -> set[str]:
+        return {word, *(word[:at] + word[at + 1 :] for at in range(len(word)))}
+
+    return abs(len(one) - len(other)) <= 1 and not near(one).isdisjoint(near(other))
 
 
 def _from_illustrator(name: str) -> str:

@@ -16,7 +16,7 @@ export class Mimic {
   }
 
   layOut(layout) {
-    const isOpen = ({ role, tags }) => role === "switch" && tags.length > 0 && !layout.tags[tags[0]].unwritable;
+    const isOpen = ({ role, tags }) => ["switch", "button"].includes(role) && tags.length > 0 && !layout.tags[tags[0]].unwritable;
     this.#rebuild([layout.mimic, layout.mimic?.bindings.map((each) => !layout.read_only && isOpen(each))]);
   }
 
@@ -32,7 +32,7 @@ export class Mimic {
       if (role === "text") setText(target, look ?? "?");
       if (role === "level") target.style.clipPath = `inset(${100 - (look ?? 1) * 100}% 0 0 0) fill-box`;
     });
-    for (const { button, at } of this.#switches) setAttribute(button, "aria-checked", state.mimic[at] === true);
+    for (const { button, role, at } of this.#switches) setAttribute(button, "aria-checked", role === "switch" ? state.mimic[at] === true : null);
     this.#placeSwitches();
   }
 
@@ -67,14 +67,15 @@ export class Mimic {
     stage.append(frame);
   }
 
-  #switch({ target, tags: [name] }, at) {
-    const button = html("button", { class: "order", role: "switch", "aria-label": `${name}, on the mimic`, title: name });
+  #switch({ role, target, tags: [name] }, at) {
+    const button = html("button", { class: "order", role, "aria-label": `${name}, on the mimic`, title: name });
     button.setAttribute("aria-disabled", Boolean(this.operator.whyBlocked()));
     button.onclick = () => {
+      if (role === "button") return this.operator.push(name);
       const isOn = this.#looks[at];
       return isOn === null ? this.operator.tell(unknownValue(name)) : this.operator.write(name, !isOn);
     };
-    return { button, target, name, at };
+    return { button, role, target, name, at };
   }
 
   #placeSwitches() {

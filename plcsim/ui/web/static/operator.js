@@ -4,12 +4,13 @@ import { find, html } from "./dom.js";
 import { request } from "./link.js";
 
 const MARKS = { done: "✓ Done", refused: "✕ Refused", failed: "✕ Failed", unknown: "? Not known", sent: "… Sent" };
-const NO_ANSWER = { result: "unknown", message: "No answer came. Look at the value before you try again." };
+const noAnswer = (what) => ({ result: "unknown", message: `No answer came for ${what}. Look at it before you try again.` });
 const SHOWN_FOR = { done: 4000, refused: 12000 };
 
 export class Operator {
   #dialog = find("#question");
   #fading = 0;
+  #passing = null;
 
   // `whyBlocked` gives a reason or nothing, and `stamp` that of the values on the screen.
   constructor(whyBlocked, stamp) {
@@ -27,13 +28,17 @@ export class Operator {
     return answer;
   }
 
+  async push(name) {
+    this.tell(await this.#send("push", { name }));
+  }
+
   async setClock(action, speed) {
     const answer = await this.#send("clock", { action, speed });
     this.tell(answer.result === "done" ? null : answer);
   }
 
   async watch(name, watched) {
-    const answer = await request("watch", { name, watched }).catch(() => NO_ANSWER);
+    const answer = await request("watch", { name, watched }).catch(() => noAnswer(`watching ${name}`));
     this.tell(answer);
     return answer;
   }
@@ -45,17 +50,19 @@ export class Operator {
     this.tell({ result: "refused", message: this.whyBlocked() });
   }
 
-  // An outcome that is bad or unknown stays until it is dismissed.
+  // An outcome that is bad or unknown stays until it is dismissed, whatever is told after it.
   tell(answer) {
-    const box = find("#answer");
     clearTimeout(this.#fading);
-    box.replaceChildren();
+    this.#passing?.remove();
     if (!answer) return;
     const stays = answer.result === "failed" || answer.result === "unknown";
     const dismiss = stays && html("button", {}, "Dismiss");
-    box.dataset.result = answer.result;
-    box.append(html("p", {}, html("strong", {}, MARKS[answer.result]), " ", answer.message, dismiss));
-    if (dismiss) dismiss.onclick = () => this.tell(null);
+    const line = html("p", { "data-result": answer.result }, html("strong", {}, MARKS[answer.result]), " ", answer.message, dismiss);
+    const box = find("#answer");
+    [...box.children].find((each) => each.textContent === line.textContent)?.remove();
+    box.append(line);
+    if (stays) dismiss.onclick = () => line.remove();
+    else this.#passing = line;
     if (answer.result in SHOWN_FOR) this.#fading = setTimeout(() => this.tell(null), SHOWN_FOR[answer.result]);
   }
 
@@ -63,7 +70,7 @@ export class Operator {
     const reason = this.whyBlocked();
     if (reason) return { result: "refused", message: reason };
     const slow = setTimeout(() => this.tell({ result: "sent", message: "Waiting for the answer." }), 400);
-    const answer = await request(path, { ...body, seen: this.stamp() }).catch(() => NO_ANSWER);
+    const answer = await request(path, { ...body, seen: this.stamp() }).catch(() => noAnswer(body.name ?? "the clock"));
     clearTimeout(slow);
     return answer;
   }

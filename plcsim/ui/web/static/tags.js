@@ -75,16 +75,23 @@ function field(name, tag, operator) {
   return [form, fault];
 }
 
-function tagRow(name, tag, list, mayWrite, operator) {
+function pushButton(name, operator) {
+  const element = html("button", { class: "order push", "aria-label": `Push ${name}` }, "Push");
+  element.onclick = () => operator.push(name);
+  return element;
+}
+
+function tagRow(name, tag, list, { mayWrite, mayPush }, operator) {
   const isOpen = mayWrite && list !== "outputs" && !tag.unwritable;
   const [shown, show] = tag.kind !== "bool" ? value() : isOpen ? toggle(name, operator) : lamp(tag);
   const forced = html("span", { class: "flag warning", hidden: "" }, "forced");
   const remove = list === "watched" && html("button", { class: "quiet", "aria-label": `Stop watching ${name}` }, "✕");
   if (remove) remove.onclick = () => operator.watch(name, false).then(() => find("#watch input").focus());
   const [form, fault] = isOpen && tag.kind !== "bool" ? field(name, tag, operator) : [];
-  const isShort = !remove && tag.kind === "bool" && name.length <= (isOpen ? 5 : 9) && !tag.comment && !tag.unreadable;
+  const push = isOpen && mayPush && list === "inputs" && tag.kind === "bool" && pushButton(name, operator);
+  const isShort = !remove && !push && tag.kind === "bool" && name.length <= (isOpen ? 5 : 9) && !tag.comment && !tag.unreadable;
   const attributes = { "data-tag": name, class: isShort ? "short" : null };
-  const element = html("li", attributes, label(name, tag), forced, shown, form, remove, fault);
+  const element = html("li", attributes, label(name, tag), forced, push, shown, form, remove, fault);
   return { element, show(state) {
     show(state.values[name]);
     forced.hidden = !state.forced.includes(name);
@@ -102,6 +109,7 @@ function sequenceRow(sequence, mayWrite, operator) {
     const flags = ["busy", "done", "failed", "refused"];
     const words = flags.filter((flag) => values[sequence[flag]]?.value).join(", ").toUpperCase();
     setText(status, flags.every((flag) => values[sequence[flag]]) ? words || "idle" : "?");
+    status.classList.toggle("alarm", /FAILED|REFUSED/.test(status.textContent));
     setText(start, values[sequence.single_step]?.value && values[sequence.busy]?.value ? "Next step" : "Start");
     show(values[sequence.single_step]);
   } };
@@ -122,9 +130,9 @@ export class Tags {
   // A row that is as it was is kept, with its focus and what was typed into it.
   layOut(layout) {
     const before = this.#rows;
-    const mayWrite = !layout.read_only;
+    const [mayWrite, mayPush] = [!layout.read_only, layout.source.kind !== "plc"];
     const row = (subject, make) => {
-      const key = JSON.stringify([subject, mayWrite]);
+      const key = JSON.stringify([subject, mayWrite, mayPush]);
       this.#rows.set(key, before.get(key) ?? make());
       return this.#rows.get(key).element;
     };
@@ -132,7 +140,7 @@ export class Tags {
     for (const list of LISTS) {
       const rows = layout[list].map((name) => {
         const tag = layout.tags[name];
-        return row([list, name, tag], () => tagRow(name, tag, list, mayWrite, this.operator));
+        return row([list, name, tag], () => tagRow(name, tag, list, { mayWrite, mayPush }, this.operator));
       });
       const more = layout.left_out[list];
       if (more) rows.push(html("li", { class: "aside" }, `and ${more} more, which can be watched by name`));
