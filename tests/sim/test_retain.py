@@ -16,6 +16,7 @@ from three_ways import SEEDS
 import plcsim
 from plcsim.ir.address import Area
 from plcsim.ir.bits import to_bits
+from plcsim.ir.types import REAL
 from plcsim.sim.retain.document import sealed
 
 FILE = Path("state.retain")
@@ -37,7 +38,11 @@ def run(text, duration=0, **writes):
 
 def bits(plc):
     tags = plc.program.tags.everything
-    return {tag.name: to_bits(value, tag.type) for tag, value in zip(tags, plc.snapshot(tags), strict=True)}
+    # A snapshot shows every NaN as the same one.
+    values = dict(zip(tags, plc.snapshot(tags), strict=True)) | {
+        tag: plc.machine.get(tag) for tag in tags if tag.type is REAL
+    }
+    return {tag.name: to_bits(value, tag.type) for tag, value in values.items()}
 
 
 def assert_as_a_warm_restart(program, writes, scans_before, scans_after):
