@@ -135,15 +135,18 @@ class Transport(ISOTCPConnection):
 
     def _no_s7_server(self, error: Exception) -> LinkError:
         if isinstance(error, TimeoutError):
-            what = f"takes the connection but does not answer {self._within}"
-        elif isinstance(error, OSError) or "Expected COTP CC, got 0x80" in str(error):
+            return LinkError(
+                f"{self.endpoint} takes the connection but does not answer {self._within}, so it hangs or is "
+                "no S7 CPU; check the address and the port"
+            )
+        if isinstance(error, OSError) or "Expected COTP CC, got 0x80" in str(error):
             return LinkError(
                 f"{self.endpoint} closed the connection at once: the CPU has no connection left, or this is no "
                 "S7-1200 at rack 0, slot 1; close other clients, and check the address and the port"
             )
-        else:
-            what = "answers in another protocol"
-        return LinkError(f"{self.endpoint} {what}, so it is probably no S7 CPU; check the address and the port")
+        return LinkError(
+            f"{self.endpoint} answers in another protocol, so it is probably no S7 CPU; check the address and the port"
+        )
 
     def _broken(self, error: Exception) -> LinkError:
         cause = error if isinstance(error, OSError) else error.__context__
