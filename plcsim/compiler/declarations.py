@@ -22,8 +22,7 @@ ROLES = {"VAR_INPUT": Role.INPUT, "VAR_OUTPUT": Role.OUTPUT, "VAR_IN_OUT": Role.
 
 _HABITS = {"BOOLEAN": "Bool", "BIT": "Bool", "INTEGER": "Int", "FLOAT": "Real", "DOUBLE": "LReal"}
 _TRAILING_COMMENT = re.compile(r"[^\S\n]*(?://([^\n]*)|\(\*([^\n]*?)\*\)|/\*([^\n]*?)\*/)")
-_MOST_BYTES = 1 << 22
-_MOST_DIMENSIONS = 6
+MOST_DIMENSIONS = 6
 
 
 def role_of(section: Tree) -> Role:
@@ -166,18 +165,16 @@ def _array(scope: Scope, tree: Tree, element: Type, may_be_open: bool) -> Type:
             bounds.append((ends[0].value, ends[1].value))
         elif all(ends):
             scope.report(Code.OUT_OF_RANGE, dimension, "these bounds are empty")
-    if len(tree.dimensions) > _MOST_DIMENSIONS:
-        scope.report(Code.BAD_DECLARATION, tree, f"an array has up to {_MOST_DIMENSIONS} dimensions")
+    if len(tree.dimensions) > MOST_DIMENSIONS:
+        scope.report(Code.BAD_DECLARATION, tree, f"an array has up to {MOST_DIMENSIONS} dimensions")
     elif len(bounds) == len(tree.dimensions) and element is not UNKNOWN:
         return _within_reason(scope, tree, Array(element, tuple(bounds)))
     return UNKNOWN
 
 
 def _within_reason(scope: Scope, tree: Tree, type: Type) -> Type:
-    if (size := size_in_bits(type) // 8) <= _MOST_BYTES:
-        return type
-    scope.report(Code.OUT_OF_RANGE, tree, f"this takes {size:,} bytes, far more than any S7-1200 has")
-    return UNKNOWN
+    scope.globals.extents.check(type, scope.span(tree))
+    return type
 
 
 def _fault_of(tree: Tree, variable: Variable, type: Type) -> tuple[Tree, str, str | None] | None:

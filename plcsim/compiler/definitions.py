@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from plcsim.compiler.declarations import attributes_of, declare_sections, pass_by_pointer, struct_of, type_of
+from plcsim.compiler.extents import DEEPEST_TYPE, too_deep
 from plcsim.compiler.goals import goal, opening_with
 from plcsim.compiler.headers import describe
 from plcsim.compiler.notations import NOTATIONS, Lowering
@@ -11,14 +12,14 @@ from plcsim.compiler.scope import Scope
 from plcsim.compiler.shapes import holds_instances
 from plcsim.compiler.statements import block_body
 from plcsim.ir.build import negation, when
+from plcsim.ir.effort import calls_in
 from plcsim.ir.goals import Mark
 from plcsim.ir.layout import is_structured
-from plcsim.ir.nodes import TRUE, Assign, Body, Call, Field, Own
+from plcsim.ir.nodes import TRUE, Assign, Body, Field, Own
 from plcsim.ir.program import Block
 from plcsim.ir.source import Span
 from plcsim.ir.types import BOOL
 from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Type, Variable
-from plcsim.ir.walk import invocations, statements
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of, spelling
 
@@ -42,7 +43,11 @@ class UserDefinition:
         if self._is_under_way:
             self._scope.report(Code.RECURSION, used_at, f"'{self.name}' cannot contain itself")
         elif self.made is None:
-            self._is_under_way = True
+            extents = self._scope.globals.extents
+            self._is_under_way, extents.types_under_way = True, extents.types_under_way + 1
+            # A function's interface may come before those of its types.
+            if extents.types_under_way > DEEPEST_TYPE + 1:
+                raise too_deep(used_at)
             rule = rule_of(self._tree)
             made = self._type() if rule == "UserType" else self._function() if rule == "Function" else self._block()
             made.span, made.plant, (made.title, made.comment) = (
@@ -50,7 +55,9 @@ class UserDefinition:
                 self._scope.plant,
                 describe(self._scope, self._tree),
             )
-            self.made, self._is_under_way = made, False
+            self.made, self._is_under_way, extents.types_under_way = made, False, extents.types_under_way - 1
+            if isinstance(made, Struct):
+                extents.check(made, self.span)
         return self.made
 
     def lower(self) -> None:
@@ -153,10 +160,7 @@ def _uses(definition: Struct | Routine) -> Iterator[tuple[Struct | Routine, Span
     )
     for variable in (*own, *getattr(definition, "temps", ())):
         yield from ((each, variable.span) for each in _named_in(variable.type))
-    for statement in statements(getattr(definition, "body", ())):
-        yield from ((call.routine, call.span) for call in invocations(statement))
-        if isinstance(statement, Call):
-            yield statement.block, statement.span
+    yield from calls_in(getattr(definition, "body", ()))
 
 
 def _named_in(type: Type) -> Iterator[Struct]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from plcsim.compiler.call_limits import check_calls
 from plcsim.compiler.definitions import UserDefinition, in_order_of_use
 from plcsim.compiler.global_data import Completion, declare_data_block, declare_globals, number_data_blocks
 from plcsim.compiler.instances import diagram_blocks, lone_block
@@ -19,11 +20,12 @@ from plcsim.compiler.unknown import report_missing
 from plcsim.errors import PlcsimError
 from plcsim.ir.program import Block, Program
 from plcsim.ir.source import Source, Span
-from plcsim.ir.variables import FunctionBlock
+from plcsim.ir.variables import FunctionBlock, Routine, Struct
 from plcsim.syntax.codes import Code
 from plcsim.syntax.diagnostics import LACKS_A_FILE, Diagnostic, SourceError
-from plcsim.syntax.files import PathLike, clean_text, read_source, source_files
+from plcsim.syntax.files import PathLike, clean_text, read_sources
 from plcsim.syntax.parser import Tree, parse, room_to_recurse, rule_of
+from plcsim.syntax.sizes import check_sizes
 
 _CHECKS = ("TestBlock", "Property", "Assumption")
 
@@ -56,13 +58,14 @@ def loads(text: str, name: str = "<text>") -> Program:
 
 
 def compile_files(paths: Iterable[PathLike], block: str | None = None) -> Compilation:
-    return compile_sources([read_source(file) for file in source_files(paths)], block)
+    return compile_sources(read_sources(paths), block)
 
 
 def compile_sources(sources: Sequence[Source], block: str | None = None) -> Compilation:
     """With `block`, that function block or function runs in place of the control logic."""
     if not sources:
         raise PlcsimError("no source file was given")
+    check_sizes(sources)
     shared = Globals()
     report = shared.report
     scopes = [Scope(shared, source) for source in sources]
@@ -118,6 +121,7 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
     ordered = in_order_of_use(scope, [definition.made for definition in definitions if definition.made])
 
     code = [*(each.startup + each.scan for each in blocks), *(getattr(each, "body", ()) for each in ordered)]
+    _check_limits(shared, blocks, ordered)
     system = system_block(scope, code)
     instance = None
     if lone is not None and not shared.report.has_errors:
@@ -136,6 +140,20 @@ def _program(scope: Scope, sources: tuple[Source, ...], items: list[tuple[Scope,
     program = replace(program, goals=tuple(shared.goals))
     lint(program, shared.report)
     return replace(program, check_spans=_check_spans(items))
+
+
+def _check_limits(shared: Globals, blocks: Sequence[Block], definitions: Sequence[Struct | Routine]) -> None:
+    held = [
+        *shared.variables.values(),
+        *(temp for each in (*blocks, *definitions) for temp in getattr(each, "temps", ())),
+    ]
+    for routine in (each for each in definitions if isinstance(each, Routine)):
+        held += [*routine.parameters, *filter(None, [routine.result])]
+    for variable in held:
+        shared.extents.add(variable)
+    # Recursion has no depth.
+    if not shared.report.has_errors:
+        check_calls(definitions, [each.startup + each.scan for each in blocks])
 
 
 def _check_spans(items: list[tuple[Scope, Tree]]) -> tuple[Span, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+from plcsim.compiler.extents import Extents
 from plcsim.errors import BadValueError
 from plcsim.ir.address import Address, parse_address
 from plcsim.ir.goals import Goal
@@ -52,6 +53,7 @@ class Globals:
     settling: list[Variable] = field(default_factory=list)
     """Each waits for the value of the next."""
     goals: list[Goal] = field(default_factory=list)
+    extents: Extents = field(default_factory=Extents)
 
     def settle_constants(self) -> None:
         for variable in list(self.unsettled):

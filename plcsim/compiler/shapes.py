@@ -1,5 +1,7 @@
 """Which arrays and structures can stand for each other."""
 
+from functools import lru_cache
+
 from plcsim.compiler.scope import UNKNOWN
 from plcsim.ir.variables import Array, FunctionBlock, Struct, Type
 
@@ -26,6 +28,7 @@ def same_shape(first: Type, second: Type) -> bool:
     return all(same_shape(one.type, other.type) and one.limits == other.limits for one, other in pairs)
 
 
+@lru_cache(maxsize=1024)
 def holds_instances(type: Type) -> bool:
     """Whether a function block of the user's is in it, whose IN_OUTs make it more than data."""
     if isinstance(type, Array):

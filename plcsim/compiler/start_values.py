@@ -1,8 +1,7 @@
 """Start values: of a scalar, as lists for arrays and structures, and in a data block's BEGIN section."""
 
-from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import cycle, islice
 
 from plcsim.compiler.expressions import constant, expression
 from plcsim.compiler.references import select
@@ -87,7 +86,8 @@ def _set_part(scope: Scope, tree: Tree, block: Variable, part: Slice) -> None:
 def _parts(scope: Scope, tree: Tree, type: Type) -> list[tuple[Variable, Tree]] | None:
     """Each element or member with its start value, or None if the value does not have the form for this type."""
     if isinstance(type, Array) and rule_of(tree) == "Elements":
-        values = list(islice(_repeated(scope, tree.items), type.count + 1))
+        values = _repeated(scope, tree.items, type.count + 1)
+        scope.globals.extents.add_start_values(min(len(values), type.count), scope.span(tree))
         if len(values) > type.count:
             scope.report(Code.OUT_OF_RANGE, tree, f"there are more values than the {counted(type.count, 'element')}")
         return [(type.at(index), value) for index, value in zip(type.indexes(), values, strict=False) if value]
@@ -109,11 +109,13 @@ def _parts(scope: Scope, tree: Tree, type: Type) -> list[tuple[Variable, Tree]] 
     return parts
 
 
-def _repeated(scope: Scope, items: list[Tree]) -> Iterator[Tree]:
+def _repeated(scope: Scope, items: list[Tree], most: int) -> list[Tree]:
     """`3(0)` is three zeros, and `3()` leaves three elements as they are."""
+    values = []
     for item in items:
         if rule_of(item) != "Repeated":
-            yield item
-        elif count := constant(scope, item.count, DINT, "a repetition"):
-            for _ in range(count.value):
-                yield from _repeated(scope, item.items) if item.items else [None]
+            values.append(item)
+        elif (count := constant(scope, item.count, DINT, "a repetition")) and count.value > 0 and len(values) < most:
+            once = _repeated(scope, item.items, most - len(values)) if item.items else [None]
+            values += islice(cycle(once), min(count.value * len(once), most - len(values)))
+    return values

@@ -16,6 +16,8 @@ from plcsim.ir.values import accept
 from plcsim.sim.traces import COLUMNS
 from plcsim.syntax.files import PathLike, read_text
 
+MOST_ROWS = 500_000
+
 _SETTING = re.compile(r'((?:"[^"]*"|[^="])+)=((?:"[^"]*"|\'(?:[^\'$]|\$.)*\'|[^@])*)(?:@(.*))?', re.DOTALL)
 _DELIMITERS = ",;\t|"
 _GROUPED = re.compile(r"(?:T#|TIME#)?([+-]?[1-9][0-9]{0,2}([.,])[0-9]{3})(?:\s*ms)?", re.IGNORECASE)
@@ -42,7 +44,9 @@ def parse_setting(text: str, tags: TagTable) -> Write:
 
 def read_stimulus(path: PathLike, tags: TagTable) -> list[Write]:
     """The writes in the order of the file. Every faulty row is reported at once."""
-    lines = read_text(path).split("\n")
+    lines = read_text(path).rstrip("\n").split("\n", MOST_ROWS)
+    if len(lines) > MOST_ROWS:
+        raise PlcsimError(f"{path}:{len(lines)}: this file has more than {MOST_ROWS:,} rows, which is the limit")
     header_line, delimiter, header = _find_header(lines, path)
     writes, faults = [], []
     for line, cells in _rows(lines[header_line:], delimiter, header_line, path):

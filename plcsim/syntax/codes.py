@@ -9,6 +9,7 @@ class Code(StrEnum):
     BAD_ADDRESS = "E103"
     UNSUPPORTED = "E104"
     TOO_DEEP = "E105"
+    TOO_LARGE = "E106"
 
     UNKNOWN_NAME = "E201"
     UNKNOWN_TYPE = "E202"

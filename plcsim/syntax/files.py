@@ -12,6 +12,7 @@ from pathlib import Path
 from plcsim.errors import PlcsimError, did_you_mean, listing
 from plcsim.ir.source import Source
 from plcsim.syntax.pnml.translation import read_pnml
+from plcsim.syntax.sizes import MOST_BYTES, MOST_FILES
 from plcsim.syntax.tag_tables.declarations import as_declarations
 from plcsim.syntax.tag_tables.markup import read_xml
 from plcsim.syntax.tag_tables.rows import NotATagTableError, Row
@@ -24,6 +25,7 @@ SOURCE_SUFFIXES = (".fsm", ".scl", ".db", ".udt", ".pnml")
 TAG_TABLE_SUFFIXES = (".xlsx", ".xml", ".sdf")
 
 _DEEPEST_TREE = 8
+_LARGEST = f"{MOST_BYTES // 1_000_000} MB"
 
 # UTF-32 first: its little-endian mark opens with UTF-16's.
 _MARKS = (
@@ -43,7 +45,20 @@ def source_files(paths: Iterable[PathLike]) -> list[Path]:
     for path in map(Path, paths):
         for file in _files_in(path) if os.path.isdir(path) else [path]:  # noqa: PTH112 (Path.is_dir may raise)
             files.setdefault(os.path.realpath(file), file)
+        if len(files) > MOST_FILES:
+            raise PlcsimError(
+                f"{path}: with this there are {len(files):,} source files, and the limit is {MOST_FILES:,}"
+            )
     return list(files.values())
+
+
+def read_sources(paths: Iterable[PathLike]) -> list[Source]:
+    sources, size = [], 0
+    for file in source_files(paths):
+        sources.append(read_source(file))
+        if (size := size + len(sources[-1].text)) > MOST_BYTES:
+            raise PlcsimError(f"{file}: with this the sources are larger than {_LARGEST}, which is the limit")
+    return sources
 
 
 def read_source(path: PathLike) -> Source:
@@ -66,12 +81,18 @@ def clean_text(text: str) -> str:
 
 def _read_bytes(path: PathLike) -> bytes:
     try:
-        return Path(path).read_bytes()
+        # A pipe or a device has no size to ask for.
+        with Path(path).open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
     except FileNotFoundError:
         hint = did_you_mean(Path(path).name, _names_in(Path(path).parent))
         raise PlcsimError(f"{path}: no such file or folder" + (f"; {hint}" if hint else "")) from None
     except OSError as error:
         raise PlcsimError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > MOST_BYTES:
+        refusal = NotATagTableError if Path(path).suffix.lower() in TAG_TABLE_SUFFIXES else PlcsimError
+        raise refusal(f"{path}: this file is larger than {_LARGEST}, which is the limit")
+    return data
 
 
 def _text_of(data: bytes, path: PathLike) -> str:

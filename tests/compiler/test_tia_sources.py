@@ -77,7 +77,7 @@ FUNCTION = "FUNCTION F : Int VAR_INPUT a : Int; END_VAR VAR_IN_OUT b : Int; END_
         (scl("a : Array[1..3] of Int; b : Array[1..4] of Int;", "a := b;"), "E301", "Array[1..4] of Int"),
         (scl("a : Array[1..2] of Int := [3(0)];"), "E303", "more values than the 2 elements"),
         (scl("a : Array[1..2] of Int := 5;"), "E301", "[1, 2, 3(0)]"),
-        (scl("a : Array[1..2000000000] of Int;"), "E303", "far more than any S7-1200"),
+        (scl("a : Array[1..2000000000] of Int;"), "E106", "2,000,000,000 values"),
         (scl("n : Int; a : Array[1..n] of Int;"), "E305", "needs a constant"),
         (scl("a : Array[*] of Int;"), "E307", "open bounds"),
         (scl("w : Word; b : Bool;", "b := w.%X16;"), "E303", "has no %X16"),

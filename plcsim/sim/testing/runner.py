@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from math import prod
 from time import perf_counter
 
 from plcsim.errors import BadValueError, WatchdogError
@@ -24,6 +25,8 @@ from plcsim.sim.testing.history import History
 from plcsim.sim.testing.outcome import Failure, Outcome
 from plcsim.sim.testing.pending import Pending
 from plcsim.sim.testing.writes import prepared_write
+
+MOST_ROUNDS = 1_000_000
 
 
 def run_test(program: Program, test: Test, cycle: Duration = "10ms", *, skip: bool = True) -> Outcome:
@@ -113,6 +116,9 @@ class _Run:
 
     def _repeat(self, step: Rounds) -> None:
         count = self._amount(step.count)
+        if (total := count * prod(outer for _, _, outer in self._rounds)) > MOST_ROUNDS:
+            around = ", with those around it," if self._rounds else ""
+            raise BadValueError(f"this REPEAT{around} has {total:,} rounds, and the limit is {MOST_ROUNDS:,}")
         for number in range(1, count + 1):
             self._rounds.append((step, number, count))
             self._do_all(step.steps)

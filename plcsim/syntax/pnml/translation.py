@@ -35,7 +35,7 @@ def read_pnml(text: str, path: str) -> NetFile:
         places = parse_xml(text)
     except XmlError as error:
         refusal = "a DOCTYPE is refused, as entities are never expanded; remove it"
-        message = refusal if isinstance(error, DoctypeError) else f"this is not valid XML: {error}"
+        message = refusal if isinstance(error, DoctypeError) else str(error)
         return NetFile(path, "", diagnostics=(Diagnostic(Code.NOT_PNML, message, span_at(xml, *error.place)),))
     document = Document(xml, places)
     lines: list[list[str]] = [[] for _ in xml.line_starts]

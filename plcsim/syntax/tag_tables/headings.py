@@ -73,7 +73,7 @@ def _is_caption(row: Row) -> bool:
 
 
 def _columns(cells: Sequence[str], where: str) -> Columns | None:
-    keys = [_key(cell) for cell in cells]
+    keys = [cell and _key(cell) for cell in cells]
     found = {
         field: heading
         for field, headings in _HEADINGS.items()

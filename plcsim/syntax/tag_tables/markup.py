@@ -7,6 +7,8 @@ from plcsim.errors import PlcsimError
 from plcsim.syntax.tag_tables.rows import NotATagTableError, Row, trimmed
 from plcsim.syntax.xml_tree import DoctypeError, XmlError, parse_xml
 
+DEEPEST_ELEMENT = 100
+
 _TABLES = ("tagtable", "sw.tags.plctagtable")
 _TABLE_TAG = re.compile(r"<(?:\w+:)?(?:Tagtable|SW\.Tags\.PlcTagTable)[\s/>]", re.IGNORECASE)
 
@@ -55,12 +57,12 @@ def _openness_row(element: Element, line: int) -> Row:
 def _parse(text: str, path: str) -> dict[Element, int]:
     """Every element with its line, in order."""
     try:
-        return {element: line for element, (line, _) in parse_xml(text, trimmed).items()}
+        return {element: line for element, (line, _) in parse_xml(text, trimmed, DEEPEST_ELEMENT).items()}
     except DoctypeError as error:
         raise PlcsimError(f"{path}:{error.place[0]}: a tag table has no DOCTYPE or entities; remove them") from None
     except XmlError as error:
         line, column = error.place
-        raise PlcsimError(f"{path}:{line}:{column}: this is not valid XML: {error}") from None
+        raise PlcsimError(f"{path}:{line}:{column}: {error}") from None
 
 
 def _something_else(text: str, path: str) -> NotATagTableError:

@@ -3,15 +3,21 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from plcsim.errors import PlcsimError, listing
+from plcsim.syntax.sizes import MOST_BYTES
 from plcsim.syntax.tag_tables.headings import Grid, find_header, looks_declared, rows_of
 from plcsim.syntax.tag_tables.rows import NotATagTableError, Row, place, trimmed
+from plcsim.syntax.xml_tree import MOST_ELEMENTS
+
+MOST_CELLS = 2_000_000
+"""With the empty ones before the last of each row, and one for each row."""
 
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
-_MOST_UNPACKED_BYTES = 200_000_000
 _TIA_SHEETS = ("plctags", "constants", "userconstants")
 
 
@@ -63,53 +69,83 @@ def _load(data: bytes, path: str) -> list[_Sheet]:
         _check_archive(data, path)
         # openpyxl warns of styles and extensions, which do not matter here.
         with warnings.catch_warnings(action="ignore"):
-            return _sheets(data)
+            return _sheets(data, path)
     except PlcsimError:
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile, zlib and its parsers raise.
         raise NotATagTableError(f"{path}: this workbook is damaged, or is another kind of archive: {error}") from None
 
 
+def _too_large(where: str, amount: str) -> NotATagTableError:
+    return NotATagTableError(f"{where}this workbook has more than {amount}, which is the limit")
+
+
 def _check_archive(data: bytes, path: str) -> None:
+    room, elements = MOST_BYTES, 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
-            raise NotATagTableError(f"{path}: this workbook is too large for a tag table")
         for part in archive.infolist():
-            # openpyxl would expand them. Dropping zeros finds them in UTF-16 too.
-            if b"<!ENTITY" in archive.read(part).replace(b"\0", b""):
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile(f"{part.filename} is packed in a way that no spreadsheet uses")
+            # The size that it states may be false.
+            part.file_size = MOST_BYTES + 2
+            with archive.open(part) as file:
+                content = file.read(room + 1)
+            if (room := room - len(content)) < 0:
+                raise _too_large(f"{path}: with {part.filename}, ", f"{MOST_BYTES // 1_000_000} MB when unpacked")
+            # Without zeros, UTF-16 is searched too.
+            content = content.replace(b"\0", b"")
+            if b"<!ENTITY" in content:
                 raise NotATagTableError(f"{path}: {part.filename} in this workbook declares XML entities")
+            if (elements := elements + content.count(b"<") - content.count(b"</")) > MOST_ELEMENTS:
+                raise _too_large(f"{path}: with {part.filename}, ", f"{MOST_ELEMENTS:,} XML elements")
 
 
-def _sheets(data: bytes) -> list[_Sheet]:
+def _rows(data: bytes, path: str, results: bool = False) -> Iterator[tuple[Any, int, Any]]:
+    """Each with its sheet and its number. Before a sheet's first comes a row 0 with no cells."""
     from openpyxl import load_workbook
 
-    def rows(worksheet: Any) -> Any:
+    count = letters = 0
+    for worksheet in load_workbook(io.BytesIO(data), read_only=True, keep_links=False, data_only=results).worksheets:
+        yield worksheet, 0, ()
         # Some programs state a size that leaves rows out.
         worksheet.reset_dimensions()
-        return worksheet.iter_rows()
+        for line, cells in enumerate(worksheet.iter_rows(), 1):
+            if (count := count + 1 + len(cells)) > MOST_CELLS:
+                raise _too_large(place(path, line, worksheet.title), f"{MOST_CELLS:,} cells, empty ones included")
+            if cells:
+                # A text is stored once for any number of cells.
+                letters += sum(len(cell.value) for cell in cells if isinstance(cell.value, str))
+                if letters > MOST_BYTES:
+                    raise _too_large(place(path, line, worksheet.title), f"{MOST_BYTES // 1_000_000} MB of text")
+                yield worksheet, line, cells
 
-    results: dict[tuple[str, str], Any] | None = None
+
+def _sheets(data: bytes, path: str) -> list[_Sheet]:
+    @cache
+    def results() -> dict[tuple[str, str], Any]:
+        return {
+            (worksheet.title, cell.coordinate): cell
+            for worksheet, _, cells in _rows(data, path, results=True)
+            for cell in cells
+            if cell.value is not None or cell.data_type == "str"
+        }
+
     sheets = []
-    for worksheet in load_workbook(io.BytesIO(data), read_only=True, keep_links=False).worksheets:
-        sheet = _Sheet(worksheet.title, worksheet.sheet_state == "visible")
-        sheets.append(sheet)
-        for line, cells in enumerate(rows(worksheet), 1):
-            texts = []
-            for column, cell in enumerate(cells):
-                if cell.data_type == "f":
-                    results = results or {
-                        (each.title, result.coordinate): result
-                        for each in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-                        for row in rows(each)
-                        for result in row
-                        if result.value is not None or result.data_type == "str"
-                    }
-                    cell = results.get((sheet.title, cell.coordinate), cell)
-                if cause := _fault_of(cell):
-                    sheet.unreadable[line, column] = f"the cell {cell.coordinate} {cause}"
-                texts.append(_text(cell.value))
-            if any(texts):
-                sheet.grid.append((line, texts))
+    for worksheet, line, cells in _rows(data, path):
+        if not line:
+            sheets.append(_Sheet(worksheet.title, worksheet.sheet_state == "visible"))
+        sheet, texts = sheets[-1], []
+        for column, cell in enumerate(cells):
+            if cell.data_type == "f":
+                cell = results().get((sheet.title, cell.coordinate), cell)
+            if cell.value is None:
+                texts.append("")
+                continue
+            if cause := _fault_of(cell):
+                sheet.unreadable[line, column] = f"the cell {cell.coordinate} {cause}"
+            texts.append(_text(cell.value))
+        if any(texts):
+            sheet.grid.append((line, texts))
     return sheets
 
 
@@ -118,7 +154,7 @@ def _fault_of(cell: Any) -> str | None:
         "f": "has a formula with no saved result; open the workbook in a spreadsheet and save it",
         "e": f"holds the error {cell.value}",
         "d": "was turned into a date or a time; format it as text and type it again",
-    }.get(cell.data_type if cell.value is not None else "")
+    }.get(cell.data_type)
 
 
 def _text(value: object) -> str:
@@ -126,4 +162,4 @@ def _text(value: object) -> str:
 
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
-    return "" if value is None else trimmed(unescape(str(value)))
+    return trimmed(unescape(str(value)))

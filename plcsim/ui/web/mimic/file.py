@@ -11,7 +11,6 @@ from plcsim.ui.web.mimic.picture import Picture, picture_of
 
 NAME = "mimic.svg"
 
-_MOST_BYTES = 20_000_000
 _SECONDS_BETWEEN_LOOKS = 1.0
 
 
@@ -47,8 +46,6 @@ class MimicFile:
                 self.picture = replace(self._good, faults=(f"{error}. The mimic is shown as it was before",))
 
     def _read(self) -> Picture:
-        if self._stamp and self._stamp[1] > _MOST_BYTES:
-            raise PlcsimError(f"{self._path}: a mimic is at most {_MOST_BYTES // 1_000_000} MB")
         return picture_of(read_text(self._path), str(self._path))
 
     def _stamp_now(self) -> tuple[int, int] | None:
