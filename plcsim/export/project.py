@@ -5,6 +5,7 @@ from functools import cache, partial
 
 from plcsim.export.comments import Comments
 from plcsim.export.earlier_signature import without_signature
+from plcsim.export.long_chains import in_stages
 from plcsim.export.refusals import Refusals
 from plcsim.export.rewrite import needed_variables, pruned, variables_in, without_formulas
 from plcsim.export.zeroing import at_start, unset_reads
@@ -94,7 +95,7 @@ class Project:
         self.units.append(self.main)
 
         for unit in self.units:
-            unit.body = rewritten(unit.body, partial(self._relocated, unit))
+            unit.body = in_stages(rewritten(unit.body, partial(self._relocated, unit)), unit.temporary)
             unit.temps = [temp for temp in unit.temps if self.is_kept(temp)]
         kept = filter(self.is_kept, (*program.variables, *self._flags))
         self.variables = [self.counterpart(variable) for variable in kept]
