@@ -25,8 +25,7 @@ from plcsim.ir.types import BOOL, LINT, Kind, Scalar
 from plcsim.ir.variables import FunctionBlock, Routine, Type
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of, spelling
-
-MOST_NESTING = 32
+from plcsim.syntax.sizes import MOST_NESTING
 
 _LEVELS = ("OR", "XOR", "AND", "= <>", "< > <= >=", "+ -", "* / MOD", "**")
 _PRECEDENCE = {Op(sign): level for level, signs in enumerate(_LEVELS) for sign in signs.split()}

@@ -11,7 +11,6 @@ from plcsim.compiler.arguments import Argument
 from plcsim.compiler.calls import call_block, enabled
 from plcsim.compiler.conversions import coerce, converted, natural_type, single
 from plcsim.compiler.expressions import (
-    MOST_NESTING,
     arguments_of,
     condition,
     constant,
@@ -60,8 +59,9 @@ from plcsim.ir.variables import FunctionBlock
 from plcsim.ir.walk import parts, path_of
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of, spelling
+from plcsim.syntax.sizes import MOST_NESTING
 
-_MOST_LOOPS = 16
+MOST_LOOPS = 16
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,8 @@ def _statement(scope: Scope, tree: Tree, within: _Within) -> Body:
 
 def _lowered(scope: Scope, tree: Tree, within: _Within) -> Body:
     span, rule = scope.span(tree), rule_of(tree)
-    if within.depth > MOST_NESTING or within.loops > _MOST_LOOPS:
-        limit = f"more than {MOST_NESTING} deep" if within.depth > MOST_NESTING else f"in more than {_MOST_LOOPS} loops"
+    if within.depth > MOST_NESTING or within.loops > MOST_LOOPS:
+        limit = f"more than {MOST_NESTING} deep" if within.depth > MOST_NESTING else f"in more than {MOST_LOOPS} loops"
         scope.report(Code.TOO_DEEP, tree, f"this is nested {limit}", "use ELSIF, CASE or a FUNCTION")
         return ()
     inner = partial(

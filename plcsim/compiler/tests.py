@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from plcsim.compiler.conversions import UNTYPED, coerce
-from plcsim.compiler.expressions import MOST_NESTING, condition, expression, place, typed
+from plcsim.compiler.expressions import condition, expression, place, typed
 from plcsim.compiler.properties import Item, checks_of, harmless, plants_own
 from plcsim.compiler.scope import Scope
 from plcsim.errors import BadValueError
@@ -16,6 +16,7 @@ from plcsim.ir.values import check_open, check_range
 from plcsim.ir.walk import is_exact, name_of, parts, path_of, reads
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of
+from plcsim.syntax.sizes import MOST_NESTING
 
 
 def read_tests(items: Iterable[Item]) -> tuple[Test, ...]:
@@ -76,7 +77,7 @@ def _step(scope: Scope, tree: Tree, depth: int) -> Step | None:
             holds, window = condition(scope, tree.condition), tree.kind and Window(tree.kind.upper())
             time = _amount(scope, tree.time, TIME, window) if window else None
             return Expect(span, holds, window, time) if holds and (time or not window) else None
-        case "TestRepeat" if depth > MOST_NESTING:
+        case "TestRepeat" if depth >= MOST_NESTING:
             scope.report(Code.TOO_DEEP, tree, f"this is nested more than {MOST_NESTING} deep")
             return None
         case "TestRepeat":

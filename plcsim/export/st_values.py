@@ -25,7 +25,9 @@ from plcsim.ir.nodes import (
 )
 from plcsim.ir.types import DINT, LINT, UDINT, Scalar
 from plcsim.ir.variables import Array, FunctionBlock, Path, Role, Timer
-from plcsim.ir.walk import chain, is_exact, name_of, path_of
+from plcsim.ir.walk import chain, is_exact, name_of, operands, path_of
+
+_MOST_PARTS = 100_000
 
 
 class Values:
@@ -35,8 +37,26 @@ class Values:
         self.model = model
         self.ranges: dict[Path, tuple[int, int]] = {}
         """The counters of the open loops, where their values are known."""
+        self._sizes: dict[Expression, int] = {}
 
     def value(self, expression: Expression) -> Expression:
+        # A guarded index or a SQR writes its operand more than once, which multiplies when they are nested.
+        if self._size_of(value := self._portable(expression)) > _MOST_PARTS:
+            what = f"an expression that would be written out in more than {_MOST_PARTS:,} parts"
+            raise NotPortableError(what, "name its inner parts with variables")
+        return value
+
+    def _size_of(self, expression: Expression) -> int:
+        pending = [expression]
+        while pending:
+            if unknown := [each for each in operands(pending[-1]) if each not in self._sizes]:
+                pending += unknown
+            else:
+                part = pending.pop()
+                self._sizes[part] = 1 + sum(self._sizes[each] for each in operands(part))
+        return self._sizes[expression]
+
+    def _portable(self, expression: Expression) -> Expression:
         match expression:
             case Const(_, type):
                 portable.plain(type)

@@ -10,10 +10,10 @@ from typing import Any
 from textx import TextXSyntaxError, metamodel_from_str
 
 from plcsim.ir.source import Source, Span
-from plcsim.syntax.codes import Code
 from plcsim.syntax.diagnostics import Report
 from plcsim.syntax.explain import explain
 from plcsim.syntax.pnml.translation import NetFile
+from plcsim.syntax.sizes import too_deep_to_parse
 
 Tree = Any
 """An object that textX made. Its attributes are those that its rule in dsl/ assigns."""
@@ -35,7 +35,7 @@ def parse(source: Source, report: Report) -> list[Tree]:
         position = source.line_starts[error.line - 1] + error.col - 1
         report.add(*explain(source, position, [_token_of(rule) for rule in error.expected_rules]))
     except RecursionError:
-        report.add(Code.TOO_DEEP, Span(source, 0, 0), "brackets or statements in this file are nested too deeply")
+        report.add(*too_deep_to_parse(source))
     else:
         return list(getattr(model, "items", ()))
     return []

@@ -1,7 +1,7 @@
 """How much source is read. It is measured before it is parsed, as a parse tree takes a thousand times the room."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from plcsim.ir.source import Source, Span
 from plcsim.syntax.codes import Code
@@ -12,6 +12,10 @@ MOST_BYTES = 20_000_000
 """Of any file that is read, and of all sources together."""
 MOST_TOKENS = 750_000
 LONGEST_WORD = 1000
+MOST_NESTING = 32
+
+_OPENING = {"(", "[", "{", "IF", "CASE", "FOR", "WHILE", "REPEAT", "REGION", "STRUCT"}
+_CLOSING = {")", "]", "}", *(f"END_{word}" for word in _OPENING if word.isalpha())}
 
 # A comment that is never closed runs to the end, or each of many would be searched that far.
 _TOKEN = re.compile(
@@ -32,9 +36,22 @@ def check_sizes(sources: Sequence[Source]) -> None:
         raise SourceError([Diagnostic(Code.TOO_LARGE, message, Span(source, *match.span()))])
 
 
+def too_deep_to_parse(source: Source) -> tuple[Code, Span, str]:
+    """For a file on which the parser ran out of stack: where it is nested most deeply."""
+    depth = prefixes = deepest = 0
+    place = (0, 0)
+    for _, match in _tokens([source]):
+        word = match[0].upper()
+        depth = max(0, depth + (word in _OPENING) - (word in _CLOSING))
+        prefixes = prefixes + 1 if word in ("NOT", "-", "+") else 0
+        if depth + prefixes > deepest:
+            deepest, place = depth + prefixes, match.span()
+    return Code.TOO_DEEP, Span(source, *place), f"this is nested more than {MOST_NESTING} deep"
+
+
 def _has_a_long_line(source: Source) -> bool:
     return max(map(len, source.text.split("\n"))) > LONGEST_WORD
 
 
-def _tokens(sources: Iterator[Source]) -> Iterator[tuple[Source, re.Match[str]]]:
+def _tokens(sources: Iterable[Source]) -> Iterator[tuple[Source, re.Match[str]]]:
     return ((source, match) for source in sources for match in _TOKEN.finditer(source.text) if match["token"])

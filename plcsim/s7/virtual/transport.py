@@ -11,7 +11,7 @@ _UNIT_SIZE, _CALLED_TSAP = 0xC0, 0xC2
 _SMALLEST_UNIT, _LARGEST_UNIT = 7, 10
 """As powers of two."""
 _OWN_REFERENCE = b"\x00\x01"
-_MOST_BYTES = 4096
+LARGEST_FRAME = 4096
 """Of a frame or a message. Far more than the PDU, so that a request which is merely too long gets its error code."""
 
 
@@ -46,8 +46,8 @@ class Transport:
             if kind != _DATA or not self._unit_size or len(header) != 3:
                 raise DisconnectError("it sent a COTP unit that is malformed or out of turn")
             self._message += unit[3:]
-            if len(self._message) > _MOST_BYTES:
-                raise DisconnectError(f"it sent a request of more than {_MOST_BYTES} bytes")
+            if len(self._message) > LARGEST_FRAME:
+                raise DisconnectError(f"it sent a request of more than {LARGEST_FRAME} bytes")
             if header[2] & _LAST_PIECE and self._message:
                 message, self._message = bytes(self._message), bytearray()
                 return self._in_pieces(self._answer(message))
@@ -59,7 +59,7 @@ class Transport:
         if len(self._received) < _TPKT.size:
             return None
         _, length = _TPKT.unpack_from(self._received)
-        if not _TPKT.size + 3 <= length <= _MOST_BYTES:
+        if not _TPKT.size + 3 <= length <= LARGEST_FRAME:
             raise DisconnectError(f"it announced a frame of {length} bytes")
         if len(self._received) < length:
             return None

@@ -14,6 +14,7 @@ from plcsim.ui.web import server, stream
 from plcsim.ui.web.answers import Refusal
 from plcsim.ui.web.api import Api
 from plcsim.ui.web.guard import Guard
+from plcsim.ui.web.requests import LARGEST_REQUEST
 
 WRITE = '{"name": "Times.GoA", "value": "8s"}'
 
@@ -83,7 +84,8 @@ def test_headers(panel):
 
 
 def test_a_large_request(panel):
-    assert panel.ask("POST", "write", WRITE + " " * 17_000)["error"] == "too_large"
+    assert panel.ask("POST", "write", WRITE.ljust(LARGEST_REQUEST))["result"] == "done"
+    assert panel.ask("POST", "write", WRITE.ljust(LARGEST_REQUEST + 1))["error"] == "too_large"
 
 
 def test_read_only():

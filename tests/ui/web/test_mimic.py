@@ -9,9 +9,9 @@ from support import ROOT, TRAFFIC
 
 import plcsim
 from plcsim.errors import PlcsimError
-from plcsim.ui.web.mimic import file
+from plcsim.ui.web.mimic import file, reading
 from plcsim.ui.web.mimic.bindings import BoundMimic
-from plcsim.ui.web.mimic.picture import picture_of
+from plcsim.ui.web.mimic.picture import MOST_MARKS, picture_of
 
 HERE = Path(__file__).parent
 TANK = plcsim.load(ROOT / "projects" / "tank" / "tank.fsm")
@@ -98,6 +98,28 @@ def test_a_bad_binding_is_unknown_and_names_its_line(element, fault):
 def test_a_file_that_cannot_be_shown(text, cause):
     with pytest.raises(PlcsimError, match=cause):
         picture_of(text, "m.svg")
+
+
+def _entities(count, length=1, uses=1):
+    declared = "".join(f'<!ENTITY e{at} "{"x" * length}">' for at in range(count))
+    return f"<!DOCTYPE svg [{declared}]>" + svg(f"<desc>{'&e0;' * uses}</desc>")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("text_of", "most"),
+    [
+        (lambda count: svg("<g/>" * (count - 1)), reading.MOST_ELEMENTS),
+        (lambda depth: svg("<g>" * (depth - 1) + "</g>" * (depth - 1)), reading.DEEPEST),
+        (_entities, reading.MOST_ENTITIES),
+        (lambda count: _entities(1, length=count), reading.MOST_FROM_ENTITIES),
+        (lambda count: svg('<g data-show="Start"/>' * count), MOST_MARKS),
+    ],
+)
+def test_at_and_beyond_each_limit(text_of, most):
+    assert "<svg" in picture_of(text_of(most), "m.svg").markup
+    with pytest.raises(PlcsimError, match=rf"m\.svg.*\b{most:,}\b"):
+        picture_of(text_of(most + 1), "m.svg")
 
 
 def test_nothing_that_runs_or_loads_is_kept():

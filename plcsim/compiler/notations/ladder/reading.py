@@ -3,7 +3,7 @@
 import re
 
 from plcsim.compiler.conversions import coerce
-from plcsim.compiler.expressions import MOST_NESTING, expression, place
+from plcsim.compiler.expressions import expression, place
 from plcsim.compiler.notations.ladder.boxes import check_pins, read_box, shown
 from plcsim.compiler.notations.ladder.memory import LadderMemory, branches_of
 from plcsim.compiler.notations.ladder.model import Action, Branches, Coil, Contact, Element, Rung, Series
@@ -19,6 +19,7 @@ from plcsim.ir.variables import FunctionBlock, Role
 from plcsim.ir.walk import parts
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of
+from plcsim.syntax.sizes import MOST_NESTING
 
 
 def read_rung(scope: Scope, memory: LadderMemory, tree: Tree) -> Rung:

@@ -12,7 +12,7 @@ from plcsim.ui.web.mimic.reading import MOST_ELEMENTS, read_svg
 
 _PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "pc": 16, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4}
 _NUMBER = r"[0-9]*\.?[0-9]+(?:e[-+]?[0-9]{1,2})?"
-_MOST_MARKS = 5000
+MOST_MARKS = 5000
 
 # Editors state opacity on the element itself, which only !important overrides.
 _ALWAYS = """
@@ -48,8 +48,8 @@ def picture_of(text: str, path: str) -> Picture:
     root = next(iter(lines))
     size = _fit_to_frame(root, f"{path}:{lines[root]}")
     marks = marks_in(root)
-    if len(marks) > _MOST_MARKS:
-        raise PlcsimError(f"{path}: a mimic names tags at most {_MOST_MARKS:,} times")
+    if len(marks) > MOST_MARKS:
+        raise PlcsimError(f"{path}: a mimic names tags at most {MOST_MARKS:,} times")
     # A text that stands in for a label is new, and has the line of what is around it.
     for parent in root.iter():
         lines |= {child: lines[parent] for child in parent if child not in lines}

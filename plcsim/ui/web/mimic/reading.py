@@ -8,10 +8,10 @@ from xml.parsers import expat
 from plcsim.errors import PlcsimError
 from plcsim.syntax.xml_tree import without_declaration
 
-_MOST_FROM_ENTITIES = 4_000_000
-_MOST_ENTITIES = 2000
+MOST_FROM_ENTITIES = 4_000_000
+MOST_ENTITIES = 2000
 MOST_ELEMENTS = 100_000
-_DEEPEST = 100
+DEEPEST = 100
 _PREFIXES = {
     "": "",
     "http://www.w3.org/2000/svg": "",
@@ -35,8 +35,8 @@ def read_svg(text: str, path: str) -> dict[Element, int]:
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         depth += 1
-        if depth > _DEEPEST or len(lines) >= MOST_ELEMENTS:
-            raise refusal(f"a mimic has at most {MOST_ELEMENTS:,} elements, nested at most {_DEEPEST} deep")
+        if depth > DEEPEST or len(lines) >= MOST_ELEMENTS:
+            raise refusal(f"a mimic has at most {MOST_ELEMENTS:,} elements, nested at most {DEEPEST} deep")
         own = {_short(key): value for key, value in attributes.items()}
         lines[builder.start(_short(name), own)] = parser.CurrentLineNumber
 
@@ -50,8 +50,9 @@ def read_svg(text: str, path: str) -> dict[Element, int]:
         if is_parameter or value is None or "&" in value or "<" in value:
             raise refusal(f"the entity '{name}' is more than plain text, so it is not expanded; remove it")
         expanded, entities = expanded + uses[name] * len(value), entities + 1
-        if expanded > _MOST_FROM_ENTITIES or entities > _MOST_ENTITIES:
-            raise refusal(f"its entities expand to too much, from '{name}' on; save it without them")
+        if expanded > MOST_FROM_ENTITIES or entities > MOST_ENTITIES:
+            limit = f"{MOST_ENTITIES:,} entities, which expand to at most {MOST_FROM_ENTITIES:,} characters"
+            raise refusal(f"'{name}' is too much: a mimic has at most {limit}; save it without them")
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, declare
