@@ -84,7 +84,7 @@ def test_headers(panel):
 
 
 def test_a_large_request(panel):
-    assert panel.ask("POST", "write", WRITE.ljust(LARGEST_REQUEST))["result"] == "done"
+    assert panel.ask("POST", "watch", '{"name": "GreenA", "watched": true}'.ljust(LARGEST_REQUEST))["status"] == 200
     assert panel.ask("POST", "write", WRITE.ljust(LARGEST_REQUEST + 1))["error"] == "too_large"
 
 
