@@ -6,6 +6,7 @@ import shutil
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from plcsim.errors import PlcsimError
@@ -28,6 +29,12 @@ def writing(path: Path) -> Iterator[None]:
 def beside(path: Path, purpose: str) -> Path:
     """A hidden name in the same folder, as only there a rename is atomic."""
     return path.with_name(f".{path.name[:50]}.plcsim-{purpose}")
+
+
+def free_name(path: Path, before: str, after: str = "") -> Path:
+    """In the same folder, with the first number between the two that no file has."""
+    names = (path.with_name(f"{before}{number}{after}") for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def replace_files(files: Mapping[Path, bytes]) -> None:

@@ -9,32 +9,25 @@ from plcsim.cli.columns import columns
 from plcsim.cli.messages import note
 from plcsim.errors import PlcsimError
 from plcsim.ir.goals import Goal
-from plcsim.ir.program import Program
 from plcsim.ir.source import printable
+from plcsim.outputs import Outputs
 from plcsim.sim.coverage import Coverage
-from plcsim.sim.coverage.lcov import check_target, write_lcov
+from plcsim.sim.coverage.lcov import lcov_text
 from plcsim.sim.coverage.tally import Score
 
 _DEFAULT_LCOV = Path("lcov.info")
 _LONGEST_QUOTE = 90
 
 
-def start_coverage(program: Program, lcov: Path | None) -> Coverage:
-    """A file that cannot be written is refused before any test runs."""
-    if lcov:
-        check_target(lcov, program.sources)
-    return Coverage(program)
-
-
-def finish_coverage(coverage: Coverage, lcov: Path | None) -> None:
+def finish_coverage(coverage: Coverage, lcov: Path | None, outputs: Outputs) -> None:
     click.echo("\n".join(["", *_report(coverage)]))
     try:
-        write_lcov(coverage, lcov or _DEFAULT_LCOV)
+        outputs.write(lcov or _DEFAULT_LCOV, lcov_text(coverage).encode("utf-8", "surrogateescape"))
     except PlcsimError as error:
         if lcov:
             raise
         # The user has not asked for this name, so the tests still decide the exit status.
-        note(f"warning: {error}; name another file with --lcov")
+        note(f"warning: {error} with --lcov")
     else:
         note(f"wrote {lcov or _DEFAULT_LCOV}")
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from plcsim.cli.examples import files_or_examples
+from plcsim.cli.writing import outputs_for, overwrite_option
 
 
 @click.command(short_help="Write a picture of each block, as SVG.")
@@ -12,10 +13,11 @@ from plcsim.cli.examples import files_or_examples
 @click.option(
     "-o", "--output", "folder", required=True, metavar="DIR", type=click.Path(path_type=Path), help="Where to write."
 )
-def draw(sources: tuple[str, ...], folder: Path) -> None:
+@overwrite_option
+def draw(sources: tuple[str, ...], folder: Path, overwrite: bool) -> None:
     """Write an SVG into DIR for each state machine, ladder, circuit, net, PRALU algorithm and sequence.
 
-    No file is overwritten, unless an earlier `plcsim draw` wrote it and it has not been changed since.
+    Without --overwrite no file is replaced, unless an earlier `plcsim draw` wrote it and it has not been changed since.
     """
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.compiler.pipeline import compile_files
@@ -28,7 +30,7 @@ def draw(sources: tuple[str, ...], folder: Path) -> None:
     drawings = drawing_files(compilation.program)
     files = {name: each.svg.encode() for name, each in drawings.items() if not each.refusal}
     if files:
-        write_folder(folder, files, RECORD)
+        write_folder(folder, files, RECORD, outputs_for(compilation.program, overwrite))
     for name in files:
         click.echo(f"wrote {folder / name}")
     if names := undrawn(compilation.program):

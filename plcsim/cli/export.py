@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from plcsim.cli.writing import outputs_for, overwrite_option
+
 
 @click.command(short_help="Write sources for TIA Portal, IEC 61131-3 text, or PNML.")
 @click.argument("sources", nargs=-1, required=True, metavar="SRC...")
@@ -20,11 +22,12 @@ import click
 @click.option(
     "--db", type=click.IntRange(1, 59_999), metavar="N", help="For scl: the signature block's number. Default 1200."
 )
-def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None) -> None:
+@overwrite_option
+def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None, overwrite: bool) -> None:
     """Write the control logic, without its plant, and a page of import steps into DIR; or its nets as PNML.
 
-    What SCL or plain text cannot say exactly is refused. No file is overwritten, unless an earlier export wrote it
-    and it has not been changed since.
+    What SCL or plain text cannot say exactly is refused. Without --overwrite no file is replaced, unless an earlier
+    export wrote it and it has not been changed since.
     """
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.compiler.pipeline import compile_files
@@ -46,7 +49,7 @@ def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None) 
         result = export_pnml(program)
     else:
         result = export_scl(program, stem, db or DEFAULT_DB) if target == "scl" else export_st(program, stem)
-    write_folder(folder, result.files)
+    write_folder(folder, result.files, outputs=outputs_for(program, overwrite))
     for name in result.files:
         click.echo(f"wrote {folder / name}")
     for caution in result.cautions:

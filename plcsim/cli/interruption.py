@@ -13,11 +13,11 @@ _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "S
 _SECONDS_OF_GRACE = 1.0
 
 
-class Interruption(ExitStack):
-    """While it is entered, a signal only sets `status`. A later one breaks into a run that is stuck."""
+class Signals(ExitStack):
+    """While it is entered, SIGTERM and SIGHUP raise KeyboardInterrupt as Ctrl-C does, so a command can tidy up."""
 
     status = 0
-    """The exit status that shells give for the signal, or 0 while there has been none."""
+    """The exit status that shells give for the first signal, or 0 while there has been none."""
 
     def __enter__(self) -> Self:
         self._terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
@@ -29,6 +29,9 @@ class Interruption(ExitStack):
                     self.callback(signal.signal, number, signal.signal(number, self._on_signal))
         return self
 
+    def _on_first(self) -> None:
+        raise KeyboardInterrupt
+
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         for descriptor in self._terminals:
             # The terminal was closed, and every further write to it would fail.
@@ -38,5 +41,13 @@ class Interruption(ExitStack):
                 os.close(nowhere)
         if not self.status:
             self.status, self._asked_at = 128 + number, time.monotonic()
+            self._on_first()
         elif time.monotonic() - self._asked_at >= _SECONDS_OF_GRACE:
             raise KeyboardInterrupt
+
+
+class Interruption(Signals):
+    """While it is entered, a signal only sets `status`. A later one breaks into a run that is stuck."""
+
+    def _on_first(self) -> None:
+        pass

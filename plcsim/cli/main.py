@@ -16,6 +16,7 @@ from plcsim.cli.draw import draw
 from plcsim.cli.export import export
 from plcsim.cli.get import get
 from plcsim.cli.info import info
+from plcsim.cli.interruption import Signals
 from plcsim.cli.monitor import monitor
 from plcsim.cli.new import new
 from plcsim.cli.run import run
@@ -63,8 +64,10 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if os.environ.get("NO_COLOR"):
             ctx.color = False
+        signals = Signals()
         try:
-            return super().invoke(ctx)
+            with signals:
+                return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
             raise
         except PlcsimError as error:
@@ -75,7 +78,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt as interruption:
             # What was under way may have added how far it got.
             click.echo(f"interrupted{interruption}", err=True)
-            ctx.exit(INTERRUPTED)
+            ctx.exit(signals.status or INTERRUPTED)
         except OSError as error:
             click.echo(f"error: {error.filename or 'output'}: {error.strerror}", err=True)
             ctx.exit(BAD_INPUT)

@@ -15,8 +15,9 @@ from plcsim.cli.interruption import Interruption
 from plcsim.cli.options import TimeType
 from plcsim.cli.plc_options import db_option, foreign_option, plc_option, timeout_option
 from plcsim.cli.watching import is_interactive, open_trace, show, tags_named
-from plcsim.cli.web import open_panel, show_on
+from plcsim.cli.web import mimic_of, open_panel, show_on
 from plcsim.cli.web_options import WebCommand, WebOptions, web_options
+from plcsim.cli.writing import outputs_for, overwrite_option
 from plcsim.errors import PlcError, PlcsimError, counted
 from plcsim.s7.endpoint import Endpoint
 
@@ -55,6 +56,7 @@ Examples:
 @db_option
 @timeout_option
 @foreign_option
+@overwrite_option
 @web_options
 def monitor(
     sources: tuple[str, ...],
@@ -68,6 +70,7 @@ def monitor(
     db: int,
     timeout: float,
     foreign: bool,
+    overwrite: bool,
     web: WebOptions | None,
 ) -> None:
     """Show the program that a PLC runs, and change its parameters.
@@ -99,7 +102,8 @@ def monitor(
         chosen = _readable(plc, named)
         traced = chosen or _outputs(plc, is_needed=headless or trace is not None)
         interruption = stack.enter_context(Interruption())
-        tracing = stack.enter_context(open_trace(trace, plc, traced, [source.path for source in program.sources]))
+        outputs = outputs_for(program, overwrite, mimic_of(web, paths))
+        tracing = stack.enter_context(open_trace(trace, plc, traced, outputs))
         if headless:
             from plcsim.cli.headless import Log
 

@@ -5,15 +5,18 @@ from pathlib import Path
 
 import click
 
+from plcsim.atomic import replace_files
 from plcsim.cli.examples import COMPARISON, example_named, examples
+from plcsim.cli.writing import overwrite_option
 from plcsim.errors import PlcsimError, did_you_mean, listing
 
 
 @click.command(short_help="Start a project from a shipped example.", epilog=f"Examples: {', '.join(examples())}.")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--from", "example", default="traffic", show_default=True, metavar="EXAMPLE", help="What to copy.")
-def new(folder: Path, example: str) -> None:
-    """Start a project in DIR, as a copy of a shipped example. No file is overwritten."""
+@overwrite_option
+def new(folder: Path, example: str, overwrite: bool) -> None:
+    """Start a project in DIR, as a copy of a shipped example. Without --overwrite no file is replaced."""
     origin = example_named(example)
     if origin is None:
         hint = did_you_mean(example, examples()) or f"the examples are {listing(examples(), 'and')}"
@@ -21,11 +24,12 @@ def new(folder: Path, example: str) -> None:
     if folder.exists() and not folder.is_dir():
         raise PlcsimError(f"{folder}: this is a file, not a folder")
     files = {file.name: file for file in origin.files}
-    if in_the_way := [name for name in files if os.path.lexists(folder / name)]:
-        raise PlcsimError(f"{folder} already has {listing(in_the_way, 'and')}; nothing was written")
+    if not overwrite and (in_the_way := [name for name in files if os.path.lexists(folder / name)]):
+        has = listing(in_the_way, "and")
+        raise PlcsimError(f"{folder} already has {has}; nothing was written. Give another folder, or --overwrite")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, file in files.items():
-        (folder / name).write_bytes(file.read_bytes())
+    replace_files({folder / name: file.read_bytes() for name, file in files.items()})
+    for name in files:
         click.echo(f"wrote {folder / name}")
     argument = _quoted(folder)
     plant = f" --plant {_quoted(folder / origin.plant.name)}" if origin.plant else ""

@@ -9,9 +9,6 @@ from plcsim.errors import BadValueError
 _ORDER = "plcsim.order"
 
 
-overwrite_option = click.option("--overwrite", is_flag=True, help="Replace a file even if it is not plcsim's own.")
-
-
 class TimeType(click.ParamType[int]):
     name = "time"
 

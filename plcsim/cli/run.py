@@ -12,11 +12,12 @@ import click
 
 from plcsim.cli.examples import example_notes, file_or_shipped, files_or_examples
 from plcsim.cli.interruption import Interruption
-from plcsim.cli.options import SpeedType, TimeType, in_order_given, overwrite_option
+from plcsim.cli.options import SpeedType, TimeType, in_order_given
 from plcsim.cli.retaining import open_retained, retain_option, told_to
 from plcsim.cli.watching import is_interactive, open_trace, show, tags_named
-from plcsim.cli.web import open_panel, show_on, slices_for
+from plcsim.cli.web import mimic_of, open_panel, show_on, slices_for
 from plcsim.cli.web_options import WebCommand, WebOptions, web_options
+from plcsim.cli.writing import outputs_for, overwrite_option
 from plcsim.errors import BadValueError, PlcsimError, UnknownNameError, counted, listing
 
 if TYPE_CHECKING:
@@ -113,7 +114,7 @@ def run(
     for text in unwatched:
         note(f"note: {text}")
 
-    inputs = [*stimuli, *(source.path for source in plc.program.sources), *([str(retain)] if retain else [])]
+    outputs = outputs_for(plc.program, overwrite, *stimuli, retain, plant and file, mimic_of(web, paths))
     with Interruption() as interruption:
         # First, as the plant and the writes at time 0 come after the restart.
         retained = interruption.enter_context(open_retained(retain, plc, paths, overwrite))
@@ -121,7 +122,7 @@ def run(
             planted.start_plant(file_or_shipped(file, sources), function, keep_off_stdout=trace == "-")
         write_times, last_row = _schedule(plc, in_order_given(settings=settings, stimuli=stimuli))
         panel = interruption.enter_context(open_panel(web, paths))
-        tracing = interruption.enter_context(open_trace(trace, plc, traced, inputs))
+        tracing = interruption.enter_context(open_trace(trace, plc, traced, outputs))
         tend = retained.tend if retained else lambda: None
         if headless:
             from plcsim.cli.headless import Log, run_headless

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from plcsim.cli.writing import overwrite_option
 from plcsim.s7.runtime.limits import MOST_BYTES, MOST_CELLS, MOST_KEPT, Sizes
 
 _STANDARD = Sizes()
@@ -42,12 +43,14 @@ _LINK = re.compile(r"\[([^]]+)\]\(\.\./([^)]+)\)")
     metavar="N",
     help="Room for those that are retentive.",
 )
-def runtime(folder: Path, size: int, cells: int, kept: int) -> None:
+@overwrite_option
+def runtime(folder: Path, size: int, cells: int, kept: int, overwrite: bool) -> None:
     """Write the interpreter that `plcsim download` needs on the PLC, and the guide to installing it, into DIR."""
     from importlib.resources import files
 
     from plcsim.cli.messages import note
     from plcsim.export.folder import write_folder
+    from plcsim.outputs import Outputs
     from plcsim.s7.runtime.source import FILE_NAME, demands_of, runtime_text
 
     sizes = Sizes(-(-size // 2), cells, kept)
@@ -58,7 +61,7 @@ def runtime(folder: Path, size: int, cells: int, kept: int) -> None:
             r"\1 (\2 in plcsim's repository)", (files("plcsim.hw") / "README.md").read_text(encoding="utf-8")
         ).encode(),
     }
-    write_folder(folder, written, ".plcsim-runtime")
+    write_folder(folder, written, ".plcsim-runtime", Outputs(overwrite=overwrite))
     for name in written:
         click.echo(f"wrote {folder / name}")
     click.echo(

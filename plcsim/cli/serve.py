@@ -15,11 +15,12 @@ import click
 
 from plcsim.cli.examples import files_or_examples
 from plcsim.cli.interruption import Interruption
-from plcsim.cli.options import AddressType, SpeedType, TimeType, overwrite_option
+from plcsim.cli.options import AddressType, SpeedType, TimeType
 from plcsim.cli.plc_options import db_option
 from plcsim.cli.retaining import open_retained, retain_option
 from plcsim.cli.web import open_panel, show_on
 from plcsim.cli.web_options import WebCommand, WebOptions, web_options
+from plcsim.cli.writing import overwrite_option
 from plcsim.errors import PlcsimError
 
 if TYPE_CHECKING:

@@ -10,10 +10,10 @@ import click
 
 from plcsim.cli.checks import checked_program, none_found, selected
 from plcsim.cli.options import TimeType
+from plcsim.cli.writing import outputs_for, overwrite_option
 from plcsim.errors import PlcsimError, counted
 
 if TYPE_CHECKING:
-    from plcsim.ir.program import Program
     from plcsim.sim.testing import Outcome
 
 EXAMPLES = """\b
@@ -33,6 +33,7 @@ Examples:
 @click.option("--lcov", type=Path, metavar="FILE", help="Write the LCOV file there. Implies --coverage.")
 @click.option("--list", "only_list", is_flag=True, help="List the tests, and run none.")
 @click.option("--no-skip", is_flag=True, help="Execute idle scans too. The result is the same.")
+@overwrite_option
 def test_(
     sources: tuple[str, ...],
     names: tuple[str, ...],
@@ -42,13 +43,15 @@ def test_(
     no_skip: bool,
     covers: bool,
     lcov: Path | None,
+    overwrite: bool,
 ) -> None:
     """Run the TEST blocks of source files and folders, each on a fresh machine.
 
     The exit status is 1 if a test fails, and 2 if there is none to run. --name can be repeated.
     """
-    from plcsim.cli.coverage import finish_coverage, start_coverage
+    from plcsim.cli.coverage import finish_coverage
     from plcsim.ir.source import printable
+    from plcsim.sim.coverage import Coverage
     from plcsim.sim.testing import run_test
     from plcsim.sim.testing.junit import junit_xml
     from plcsim.syntax.skim import has_tests
@@ -62,9 +65,12 @@ def test_(
             click.echo(printable(f"{test.span.source.path}:{test.span.line}: {test.name}"))
         return
     _check_names(junit, lcov)
-    coverage = start_coverage(program, lcov) if covers or lcov else None
+    outputs = outputs_for(program, overwrite)
     if junit:
-        _make_way_for(junit, program)
+        junit.parent.mkdir(parents=True, exist_ok=True)
+    for report in filter(None, (junit, lcov)):
+        outputs.check(report)
+    coverage = Coverage(program) if covers or lcov else None
     outcomes = []
     for test in tests:
         outcomes.append(run_test(coverage.program if coverage else program, test, cycle, skip=not no_skip))
@@ -73,29 +79,22 @@ def test_(
             coverage.add(outcomes[-1].plc)
     click.echo(_summary(outcomes, len(program.tests) - len(tests), cycle))
     if junit:
-        junit.write_bytes(junit_xml(outcomes, cycle))
+        outputs.write(junit, junit_xml(outcomes, cycle))
     if coverage:
-        finish_coverage(coverage, lcov)
+        finish_coverage(coverage, lcov, outputs)
     if not all(outcome.passed for outcome in outcomes):
         click.get_current_context().exit(1)
 
 
 def _check_names(junit: Path | None, lcov: Path | None) -> None:
+    from plcsim.syntax.files import SOURCE_SUFFIXES
+
+    if junit and junit.suffix.lower() in SOURCE_SUFFIXES:
+        raise PlcsimError(f"--junit: {junit} is named like a source; give a name such as report.xml")
     if Path("-") in (junit, lcov):
         raise PlcsimError("--junit and --lcov write to a file, not to standard output; give its name")
     if junit and lcov and junit.resolve() == lcov.resolve():
         raise PlcsimError(f"--junit and --lcov both name {junit}; give each a file of its own")
-
-
-def _make_way_for(report: Path, program: Program) -> None:
-    """Before any test runs. An earlier report goes, so that it cannot pass for that of a run which is cut short."""
-    from plcsim.syntax.files import SOURCE_SUFFIXES
-
-    is_read = report.exists() and any(report.samefile(source.path) for source in program.sources)
-    if is_read or report.suffix.lower() in SOURCE_SUFFIXES:
-        raise PlcsimError(f"--junit: {report} is named like a source, or is one; give a name such as report.xml")
-    report.parent.mkdir(parents=True, exist_ok=True)
-    report.write_bytes(b"")
 
 
 def _show(outcome: Outcome) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 from plcsim.errors import PlantError, PlcsimError, WatchdogError, counted, listing
 from plcsim.ir.tags import Tag
 from plcsim.ir.times import format_time
+from plcsim.outputs import Outputs
 from plcsim.sim.observers import News
 from plcsim.sim.simulator import Simulator
 from plcsim.sim.traces import Trace, csv_trace, vcd_trace
@@ -74,15 +75,12 @@ def svg_trace(plc: "Simulator | Mirror", tags: Sequence[Tag], stream: TextIO) ->
 
 
 @contextmanager
-def trace_file(plc: "Simulator | Mirror", tags: Sequence[Tag], path: Path) -> Iterator[Trace]:
+def trace_file(
+    plc: "Simulator | Mirror", tags: Sequence[Tag], path: Path, outputs: Outputs | None = None
+) -> Iterator[Trace]:
     """The file is complete however the run ends."""
     tracer = {".csv": csv_trace, ".vcd": vcd_trace, ".svg": svg_trace}.get(path.suffix.lower())
     if tracer is None:
         raise PlcsimError(f"{path}: unknown format; a trace file ends in .csv, .vcd or .svg")
-    try:
-        with path.open("w", encoding="utf-8", newline="") as stream, tracer(plc, tags, stream) as trace:
-            yield trace
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise PlcsimError(f"{path}: cannot be written: {error.strerror}") from None
+    with (outputs or Outputs()).stream(path) as stream, tracer(plc, tags, stream) as trace:
+        yield trace

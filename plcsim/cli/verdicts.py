@@ -19,11 +19,12 @@ from plcsim.cli.checks import command_line
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.messages import note
 from plcsim.errors import counted, listing
-from plcsim.export.folder import file_stem, write_folder
+from plcsim.export.folder import check_folder, file_stem, write_folder
 from plcsim.ir.address import Area
 from plcsim.ir.source import printable
 from plcsim.ir.tags import Tag
 from plcsim.ir.times import format_time
+from plcsim.outputs import Outputs
 from plcsim.verify.structure import BlockReport
 from plcsim.verify.verifier import Result, Verdict, Verifier
 
@@ -72,6 +73,7 @@ class Findings:
     cycle: int
     with_plant: bool
     folder: Path
+    outputs: Outputs
     as_json: bool
     results: list[Result] = field(default_factory=list)
     blocks: list[BlockReport] = field(default_factory=list)
@@ -83,9 +85,7 @@ class Findings:
         self._free = list(verifier.free)
         for warning in verifier.warnings:
             note(f"warning: {warning}")
-        if os.path.lexists(self.folder / _RECORD):
-            # The runs of an earlier version of the program would mislead.
-            write_folder(self.folder, {}, _RECORD)
+        check_folder(self.folder, {}, _RECORD, self.outputs)
         parameters = [tag for tag in self._free if tag.limits]
         inputs = [tag for tag in self._free if tag.area is Area.INPUT and not tag.limits]
         others = [tag for tag in self._free if tag.area is not Area.INPUT and not tag.limits]
@@ -130,6 +130,9 @@ class Findings:
         self.blocks.append(report)
 
     def finish(self) -> None:
+        if self.results and not self._files and os.path.lexists(self.folder / _RECORD):
+            # The runs of an earlier version of the program would mislead.
+            write_folder(self.folder, {}, _RECORD, self.outputs)
         if self.as_json:
             blocks = [block.as_json() for block in self.blocks]
             click.echo(json.dumps({"properties": list(map(self._as_json, self.results)), "blocks": blocks}, indent=2))
@@ -159,7 +162,7 @@ class Findings:
             number += 1
         self._files[name] = text.encode()
         self._files[name.removesuffix(".csv") + ".svg"] = result.picture.encode()
-        write_folder(self.folder, self._files, _RECORD)
+        write_folder(self.folder, self._files, _RECORD, self.outputs)
         self._saved[result.claim.name] = self.folder / name
         return self.folder / name
 

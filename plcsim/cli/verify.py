@@ -11,6 +11,7 @@ import click
 from plcsim.cli.checks import checked_program, none_found, selected
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.options import TimeType
+from plcsim.cli.writing import outputs_for, overwrite_option
 from plcsim.errors import PlcsimError, listing
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ Examples:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 @click.option("--strict", is_flag=True, help="Give exit status 1 for a vacuous proof or a failed structural check too.")
+@overwrite_option
 def verify(
     sources: tuple[str, ...],
     names: tuple[str, ...],
@@ -58,6 +60,7 @@ def verify(
     output: Path,
     as_json: bool,
     strict: bool,
+    overwrite: bool,
 ) -> None:
     """Prove or refute each PROPERTY for all inputs and parameters, and check the structure of nets and PRALU blocks.
 
@@ -75,7 +78,7 @@ def verify(
     claims = selected(program.properties, names, "property", there_are)
     if claims and output.exists() and not output.is_dir():
         raise PlcsimError(f"{output}: this is a file, not a folder; give another with --output")
-    findings = Findings(sources, cycle, with_plant, output, as_json)
+    findings = Findings(sources, cycle, with_plant, output, outputs_for(program, overwrite), as_json)
     with Interruption() as interruption:
         progress = ProgressLine(interruption)
         interruption.callback(progress.clear)

@@ -14,6 +14,7 @@ from plcsim.errors import BadValueError, PlcsimError, UnknownNameError
 if TYPE_CHECKING:
     from plcsim.ir.program import Program
     from plcsim.ir.tags import Tag
+    from plcsim.outputs import Outputs
     from plcsim.s7.mirror import Mirror
     from plcsim.sim.simulator import Simulator
     from plcsim.sim.traces import Trace
@@ -35,9 +36,9 @@ def tags_named(program: Program, names: Sequence[str]) -> list[Tag]:
 
 
 def open_trace(
-    trace: str | None, plc: Simulator | Mirror, tags: Sequence[Tag], inputs: Sequence[str]
+    trace: str | None, plc: Simulator | Mirror, tags: Sequence[Tag], outputs: Outputs
 ) -> AbstractContextManager[Trace]:
-    """`trace` is what `--trace` gave, and `inputs` are the files that it must not replace."""
+    """`trace` is what `--trace` gave."""
     from plcsim.cli.trace_files import trace_file
     from plcsim.sim.traces import Trace, csv_trace
 
@@ -45,9 +46,7 @@ def open_trace(
         return nullcontext(Trace(flush=lambda: None))
     if trace == "-":
         return csv_trace(plc, tags, sys.stdout)
-    if Path(trace).exists() and any(Path(trace).samefile(path) for path in inputs):
-        raise PlcsimError(f"{trace}: this run reads that file, so the trace cannot go there")
-    return trace_file(plc, tags, Path(trace))
+    return trace_file(plc, tags, Path(trace), outputs)
 
 
 def show(dashboard: Dashboard) -> int:

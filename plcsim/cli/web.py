@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from plcsim.cli.web_options import WebOptions
@@ -23,19 +24,27 @@ _TOKEN_VARIABLE = "PLCSIM_WEB_TOKEN"
 _SECONDS_BETWEEN_TICKS = 0.02
 
 
+def mimic_of(options: WebOptions | None, paths: Sequence[str]) -> Path | None:
+    if options is None:
+        return None
+    from plcsim.ui.web.mimic.file import mimic_beside
+
+    return options.mimic or mimic_beside(paths)
+
+
 def open_panel(
     options: WebOptions | None, paths: Sequence[str], writes_by_default: bool = True
 ) -> AbstractContextManager[WebPanel | None]:
     """Takes the port and reads the mimic, so that a fault in either ends the command before it has begun anything."""
     if options is None:
         return nullcontext()
-    from plcsim.ui.web.mimic.file import MimicFile, mimic_beside
+    from plcsim.ui.web.mimic.file import MimicFile
     from plcsim.ui.web.panel import WebPanel
 
     token = os.environ.get(_TOKEN_VARIABLE)
     if token and not re.fullmatch(r"[A-Za-z0-9_-]{16,200}", token):
         raise PlcsimError(f"{_TOKEN_VARIABLE} has to be 16 to 200 letters, digits, - and _")
-    path = options.mimic or mimic_beside(paths)
+    path = mimic_of(options, paths)
     writes = writes_by_default if options.allows_writes is None else options.allows_writes
     panel = WebPanel(options.port, options.bind, options.names, not writes, MimicFile(path) if path else None, token)
     if not ipaddress.ip_address(options.bind).is_loopback:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import click
-from chart import TITLE, chart
+from chart import chart
 from study import (
     ADAPTIVE,
     BEST,
@@ -23,9 +23,10 @@ from study import (
 
 from plcsim import BadValueError, UnknownNameError
 from plcsim.cli.columns import columns
+from plcsim.cli.writing import overwrite_option
 from plcsim.errors import counted
+from plcsim.outputs import Outputs
 
-_DEFAULT_CHART = Path("waits.svg")
 _ROAD = click.Choice(["A", "B"], case_sensitive=False)
 _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 
@@ -38,7 +39,8 @@ _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 @click.option("--dead", type=_ROAD, multiple=True, help="This road's loop never sees a car.")
 @click.option("--stuck", type=_ROAD, multiple=True, help="This road's loop always sees one.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Tune the adaptive controller.")
-@click.option("--chart", "file", type=_FILE, help=f"Write the chart here, and not to {_DEFAULT_CHART}.")
+@click.option("--chart", "file", type=_FILE, default="waits.svg", help="Write the chart here.")
+@overwrite_option
 def compare(
     days: int,
     seed: int,
@@ -47,10 +49,14 @@ def compare(
     dead: tuple[str, ...],
     stuck: tuple[str, ...],
     settings: tuple[str, ...],
-    file: Path | None,
+    file: Path,
+    overwrite: bool,
 ) -> None:
     """Compare the adaptive controller with fixed times: print the waiting times, and write a chart."""
-    file = _checked(file)
+    if file.suffix.lower() != ".svg" or not file.parent.is_dir():
+        raise click.UsageError(f"--chart {file}: name an .svg file in a folder that exists")
+    outputs = Outputs(overwrite=overwrite)
+    outputs.check(file)
     if math.isnan(load):
         raise click.UsageError("--load is not a number")
     if {*dead} & {*stuck}:
@@ -72,19 +78,8 @@ def compare(
     ]
     conditions = "; ".join([*facts, *settings])
     click.echo("\n".join([conditions, *_report(results, hours)]))
-    file.write_text(chart(results, hours, conditions), encoding="utf-8")
+    outputs.write(file, chart(results, hours, conditions).encode())
     click.echo(f"wrote {file}", err=True)
-
-
-def _checked(file: Path | None) -> Path:
-    """Before the long wait."""
-    if file is None:
-        file = _DEFAULT_CHART
-        if file.exists() and not (file.is_file() and f"<title>{TITLE}</title>".encode() in file.read_bytes()):
-            raise click.UsageError(f"{file} is here and is no chart of this command; name a file with --chart")
-    elif file.suffix.lower() != ".svg" or not file.parent.is_dir():
-        raise click.UsageError(f"--chart {file}: name an .svg file in a folder that exists")
-    return file
 
 
 def _report(days: Sequence[Day], hours: int) -> Iterator[str]:

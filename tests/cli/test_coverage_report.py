@@ -63,9 +63,9 @@ def test_several_files_have_a_row_each():
 @pytest.mark.parametrize(
     ("target", "message"),
     [
-        ("./tests.fsm", "is one of the sources"),
-        ("empty.fsm", "is one of the sources"),
-        ("notes.txt", "is no LCOV file"),
+        ("./tests.fsm", "this run reads that file"),
+        ("empty.fsm", "this run reads that file"),
+        ("notes.txt", "plcsim did not write"),
         (".", "it is a folder"),
         ("nowhere/lcov.info", "there is no folder nowhere"),
     ],
@@ -85,7 +85,8 @@ def test_another_file_by_the_default_name_is_kept_with_a_warning():
     result = run("--coverage")
     assert result.exit_code == 0 and "2 of 3" in result.stdout
     assert (
-        result.stderr == "warning: lcov.info is no LCOV file, and is not overwritten; name another file with --lcov\n"
+        result.stderr == "warning: lcov.info is a file which plcsim did not write or which changed since; "
+        "give --overwrite, or name another with --lcov\n"
     )
     assert Path("lcov.info").read_bytes() == b"\x00\xff"
 

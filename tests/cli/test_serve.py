@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from processes import posix
 from raw_client import DB, OUTPUTS, RawClient, item, read
 from support import TRAFFIC, command, scl
 
@@ -20,7 +21,6 @@ from plcsim.s7.virtual import listening, server
 
 SERVE = [sys.executable, "-m", "plcsim", "serve", "--port", "0"]
 LAMPS = read(item(OUTPUTS, 0))
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 def typed(lines, *arguments):

@@ -160,7 +160,7 @@ def test_the_figures_and_the_chart_of_the_docs_are_current():
         (["--dead", "a", "--stuck", "A"], "both dead and stuck"),
         (["--load", "nan"], "--load"),
         (["--chart", "no/such.svg"], "a folder that exists"),
-        ([], "is no chart of this command"),
+        ([], "plcsim did not write"),
     ],
 )
 def test_a_bad_option_is_refused_and_a_users_file_is_kept(options, message):

@@ -5,11 +5,10 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import count
 from pathlib import Path
 from typing import Self
 
-from plcsim.atomic import remove_drafts, replace_files, writing
+from plcsim.atomic import free_name, remove_drafts, replace_files, writing
 from plcsim.errors import PlcsimError, listing
 from plcsim.ir.times import format_time
 from plcsim.sim.retain.document import Entry, read_entries, text_of
@@ -110,8 +109,7 @@ class RetainFile:
     def _write(self, entries: list[Entry], clock: Entry, now: int) -> list[str]:
         files, notes = {}, []
         if (self._needs_copy or _drops_variables(self._saved or [], entries)) and self._file.is_file():
-            names = (self._file.with_name(f"{self._file.name}.old{number}") for number in count(1))
-            copy = next(name for name in names if not os.path.lexists(name))
+            copy = free_name(self._file, f"{self._file.name}.old")
             with writing(copy):
                 files[copy] = self._file.read_bytes()
             notes.append(f"the values that did not carry over are kept in a copy of it, {copy.name}")

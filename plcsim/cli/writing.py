@@ -1,0 +1,20 @@
+"""`--overwrite`, and the files that a command reads and so never writes."""
+
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from plcsim.ir.program import Program
+    from plcsim.outputs import Outputs
+
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace a file even if plcsim did not write it.")
+
+
+def outputs_for(program: Program, overwrite: bool, *also_read: str | PathLike[str] | None) -> Outputs:
+    from plcsim.outputs import Outputs
+
+    return Outputs([*(source.path for source in program.sources), *filter(None, also_read)], overwrite)
