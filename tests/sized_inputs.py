@@ -134,6 +134,15 @@ def statements_in_a_scan(count):
 
 
 @source
+def diagram_parts(count):
+    hundreds, rest = divmod(count, 100)
+    ring = each("STATE S@ WHEN a GOTO S$;", count=49) + " STATE S50 WHEN a GOTO S1;"
+    blocks = f"""FUNCTION_BLOCK Ring BEGIN FSM M INITIAL {ring} END_FSM END_FUNCTION_BLOCK
+        FUNCTION_BLOCK Dot BEGIN FSM M INITIAL STATE S END_FSM END_FUNCTION_BLOCK"""
+    return main("rings[1]();", f"rings : Array[1..{hundreds}] of Ring; {each('d@ : Dot;', count=rest)}", blocks)
+
+
+@source
 def passes(count):
     return main(f"y := 0; WHILE y < {count} DO y := y + 1; END_WHILE;")
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import accumulate
 from typing import TypeVar
 
+from plcsim.compiler.extents import beyond
 from plcsim.compiler.scope import Scope
 from plcsim.errors import PlcsimError, did_you_mean, listing
 from plcsim.ir.layout import is_pointer
@@ -11,21 +13,37 @@ from plcsim.ir.nodes import Assign, Call, Expression, Field, Invoke, Own, Perfor
 from plcsim.ir.program import Block
 from plcsim.ir.rewrite import rewritten
 from plcsim.ir.tags import places
-from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Variable
+from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Type, Variable
 from plcsim.ir.walk import name_of, path_of
 
 T = TypeVar("T")
 
+MOST_DIAGRAM_PARTS = 100_000
+
 
 def diagram_blocks(variables: Iterable[Variable], diagrams: Mapping[FunctionBlock, list[Block]]) -> Iterator[Block]:
     """For each instance, the diagrams in its block. They have no code, as that is in the block's body."""
-    for instance, _ in places(variables) if any(diagrams.values()) else ():
+    for instance in _instances_with(diagrams, variables):
         owner = instance.type
         for block in diagrams.get(owner, ()) if isinstance(owner, FunctionBlock) else ():
             hooks = tuple(replace(_rooted(hook, instance), temps=getattr(owner, "temps", ())) for hook in block.hooks)
             name, plant = f"{name_of(instance)}.{block.name}", path_of(instance)[0].plant
             rooted = replace(block, name=name, plant=plant, hooks=hooks, diagram=_rooted(block.diagram, instance))
             yield replace(rooted, startup=(), prepare=(), scan=(), memory=None)
+
+
+def _instances_with(diagrams: Mapping[FunctionBlock, list[Block]], variables: Iterable[Variable]) -> list[Reference]:
+    sizes: dict[Type, int] = {
+        owner: sum(len(each.diagram.nodes) + len(each.diagram.links) for each in blocks if each.diagram)
+        for owner, blocks in diagrams.items()
+        if blocks
+    }
+    instances = [place for place, _ in places(variables) if place.type in sizes] if sizes else []
+    for instance, parts in zip(instances, accumulate(sizes[each.type] for each in instances), strict=True):
+        if parts > MOST_DIAGRAM_PARTS:
+            message = f"the diagrams of all instances have more than {MOST_DIAGRAM_PARTS:,} parts, which is the limit"
+            raise beyond(path_of(instance)[0].span, f"with '{name_of(instance)}', {message}")
+    return instances
 
 
 def _rooted(part: T, instance: Reference) -> T:

@@ -53,6 +53,8 @@ class Globals:
     settling: list[Variable] = field(default_factory=list)
     """Each waits for the value of the next."""
     goals: list[Goal] = field(default_factory=list)
+    guesses: int = 0
+    """How many unknown names have been compared with all the known ones."""
     extents: Extents = field(default_factory=Extents)
 
     def settle_constants(self) -> None:

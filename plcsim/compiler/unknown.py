@@ -26,6 +26,7 @@ _REFUSALS = {
     r"|ATTACH|DETACH|\w+_[CDT]INT[L]?|(EN|DIS)_AIRT|WR_LOC_T|SET_TIMEZONE|GEN_USRMSG": "it belongs to the CPU's system",
     r"ATH|HTA|DEMUX|JOIN|SPLIT|S_COMP|S_MOVE|(GATHER|SCATTER)_BLK": "plcsim does not have it yet",
 }
+_MOST_GUESSES = 100
 _FEW = 2
 
 
@@ -73,6 +74,9 @@ def report_missing(scope: Scope, has_tag_table: bool) -> None:
 
 
 def _guess(scope: Scope, wanted: str) -> str | None:
+    scope.globals.guesses += 1
+    if scope.globals.guesses > _MOST_GUESSES:
+        return None
     visible = [*scope.locals.values(), *scope.globals.variables.values()]
     for variable in visible:
         struct = variable.type

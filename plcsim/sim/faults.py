@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import chain, repeat
+from time import thread_time
 from traceback import walk_tb
 
 from plcsim.errors import WatchdogError, listing
@@ -13,7 +14,10 @@ from plcsim.sim.timers import Memory
 
 MOST_ITERATIONS = 1_000_000
 """Of all loops together, in one scan. That is some ten times what a CPU manages in its 150 ms."""
+MOST_SECONDS = 10
+"""Of this computer's processor, for the loops of one scan. A pass can be a large copy, or a whole tree of calls."""
 
+_FIRST_RATION, _LARGEST_RATION = 32, 4096
 _LOOP_LINE = re.compile(r" *for _ in fuel:  # ([0-9]+)")
 
 
@@ -32,7 +36,7 @@ class Fault:
 
 
 class Overrun(Exception):
-    """Raised by generated code, with the number of the loop in which the iterations ran out."""
+    """Raised by generated code, with the number of the loop in which the iterations ran out. With none, the time did."""
 
 
 class Faults:
@@ -65,19 +69,22 @@ class Faults:
         return miss
 
     def watchdog(self, overrun: Overrun) -> WatchdogError:
-        running = [*self._enclosing_loops(overrun), self.loops[overrun.args[0]]]
+        running = [*self._enclosing_loops(overrun), *(self.loops[number] for number in overrun.args)]
         # A FOR seldom is what does not end.
         culprit = next((loop for loop in reversed(running) if not isinstance(loop, For)), running[0]).span
         others = [loop.span.seen_from(culprit) for loop in running if loop.span != culprit]
         also = f" with the loops at {listing(others, 'and')}" if others else ""
         place = f"{culprit.source.path}:{culprit.line}"
-        message = f"the watchdog stopped the CPU: this loop{also} ran {MOST_ITERATIONS:,} times in one scan"
+        amount = f"{MOST_ITERATIONS:,} times" if overrun.args else f"for over {MOST_SECONDS} s"
+        message = f"the watchdog stopped the CPU: this loop{also} ran {amount} in one scan"
         return WatchdogError(printable(f"{place}: {message}: {culprit.source.line_text(culprit.line).strip()[:80]}"))
 
     def _enclosing_loops(self, overrun: Overrun) -> Iterator[Loop]:
         for frame, number in walk_tb(overrun.__traceback__):
             lines = self.sources.get(frame.f_code.co_filename, [])[:number]
             found, depth = [], len(lines[-1]) - len(lines[-1].lstrip()) if lines else 0
+            # When the time ran out, the last line is that of a loop.
+            depth += not overrun.args
             for line in reversed(lines):
                 if (indent := len(line) - len(line.lstrip())) < depth:
                     depth = indent
@@ -87,4 +94,15 @@ class Faults:
 
 
 def fuel() -> Iterator[None]:
-    return repeat(None, MOST_ITERATIONS)
+    return chain.from_iterable(_rations())
+
+
+def _rations() -> Iterator[Iterator[None]]:
+    """The clock is read only between them, and in most scans not at all."""
+    yield repeat(None, _FIRST_RATION)
+    given, end = _FIRST_RATION, thread_time() + MOST_SECONDS
+    while ration := min(given, _LARGEST_RATION, MOST_ITERATIONS - given):
+        yield repeat(None, ration)
+        given += ration
+        if thread_time() > end:
+            raise Overrun

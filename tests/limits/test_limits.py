@@ -1,6 +1,7 @@
 """At each limit the commands work, and beyond it comes a refusal. Both with little memory and a small stack."""
 
 import re
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,9 +10,10 @@ import sized_inputs as sized
 from capped import capped
 from long_programs import each, main
 from sized_inputs import nested, save
-from support import ROOT
+from support import ROOT, simulator
 
-from plcsim.compiler import call_limits, declarations, extents, statements
+from plcsim.compiler import call_limits, declarations, extents, instances, statements
+from plcsim.errors import WatchdogError
 from plcsim.s7.virtual import protocol, transport
 from plcsim.sim import faults, stimulus
 from plcsim.sim.testing import runner
@@ -60,6 +62,7 @@ LIMITS = [
     Limit("dimensions", declarations.MOST_DIMENSIONS, sized.dimensions),
     Limit("values", extents.MOST_VALUES, sized.values),
     Limit("bytes of data", extents.MOST_DATA_BYTES, sized.data_bytes),
+    Limit("states, transitions", instances.MOST_DIAGRAM_PARTS, sized.diagram_parts),
     Limit("statements in a scan", call_limits.MOST_STATEMENTS, sized.statements_in_a_scan),
     Limit("passes", faults.MOST_ITERATIONS, sized.passes, status=1),
     Limit("rounds", runner.MOST_ROUNDS, sized.rounds, TEST, status=1),
@@ -69,6 +72,7 @@ LIMITS = [
     Limit("nesting of XML", markup.DEEPEST_ELEMENT, sized.table_depth),
     Limit("a workbook, unpacked", sizes.MOST_BYTES, sized.unpacked, WORKBOOK),
     Limit("cells", workbook.MOST_CELLS, sized.cells, WORKBOOK),
+    Limit("seconds", faults.MOST_SECONDS),
     # These are tried where the mimic and the servers are.
     Limit("elements of a mimic", reading.MOST_ELEMENTS),
     Limit("nesting in a mimic", reading.DEEPEST),
@@ -168,6 +172,15 @@ def test_a_repetition_of_nothing_takes_no_time():
     save(main("q := a;", f"v : Array[1..9] of Int := [{HUGE}({HUGE}(0(1))), 5];"))
     status, output = capped(*RUN, "--watch", "v[1]", "--trace", "-")
     assert status == 0 and "0,v[1],5" in output
+
+
+@pytest.mark.parametrize("code", ["v := w;", "FOR n := 1 TO 2 DO F(); END_FOR;"])
+def test_a_loop_of_heavy_passes_is_stopped_by_the_time(code, monkeypatch):
+    monkeypatch.setattr(faults, "thread_time", count(step=4).__next__)
+    more = "FUNCTION F : Void BEGIN v := w; END_FUNCTION"
+    plc = simulator(main(f"WHILE NOT a DO\n{code} END_WHILE;", "v, w : Array[1..100] of Int;", more))
+    with pytest.raises(WatchdogError, match=r"ran for over 10 s in one scan: WHILE NOT a DO"):
+        plc.step()
 
 
 @pytest.mark.slow
