@@ -36,7 +36,7 @@ class Fault:
 
 
 class Overrun(Exception):
-    """Raised by generated code, with the number of the loop in which the iterations ran out. With none, the time did."""
+    """Raised by generated code, with the number of the loop in which the passes ran out. With none, the time did."""
 
 
 class Faults:
