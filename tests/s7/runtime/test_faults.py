@@ -123,6 +123,22 @@ def test_no_code_makes_the_runtime_itself_go_wrong(bench):
         assert bench.cpu.is_running and not bench.cpu.simulator.faults
 
 
+@pytest.mark.parametrize("table", range(18, 28, 2))
+def test_a_table_outside_the_constants_is_refused(bench, table):
+    """65,535 rows would hold a scan far beyond the CPU's watchdog."""
+    writable, used = bench.image.words[12:14]
+    for first, rows in ((writable, 0xFFFF), (writable - 1, 1), (used, 1)):
+        with pytest.raises(PlcError, match="the program's header does not suit this runtime"):
+            transfer(bench.mailbox, patched(bench.image, table, [first, rows]))
+    assert bench["lamp"]
+
+
+def test_the_runtime_itself_refuses_more_chores_than_a_scan_has_time_for():
+    bench = Bench(scl("row AT %M0.0 : Array[1..200] of DInt;"))
+    with pytest.raises(PlcError, match="the program's header does not suit this runtime"):
+        transfer(bench.mailbox, patched(bench.image, 18, [bench.image.words[12], 1]))
+
+
 def test_a_damaged_image_is_not_run_after_power_on(bench):
     bench.cpu.simulator["plcsim_Retained.Image[40]"] ^= 4
     bench.cpu.power_cycle()

@@ -17,7 +17,7 @@ from plcsim.ir.walk import evaluated_by, parts, statements
 from plcsim.s7.runtime import mailbox
 from plcsim.s7.runtime.cells import TIMER_CELLS
 from plcsim.s7.runtime.download import transfer
-from plcsim.s7.runtime.image import Image
+from plcsim.s7.runtime.image import MOST_CHORES, Image
 from plcsim.s7.runtime.limits import Sizes
 from plcsim.s7.runtime.opcodes import NOWHERE, Opcode
 from plcsim.s7.runtime.source import runtime_program, runtime_text
@@ -36,7 +36,7 @@ def test_the_scl_and_the_host_agree_on_their_numbers():
     ours = {f"OP_{each.name}": each for each in Opcode} | {f"ORDER_{each.name}": each for each in mailbox.Order}
     ours |= {f"CELL_{name.upper().replace(' ', '_')}": at for at, name in enumerate(TIMER_CELLS)}
     ours |= {each.name: each for each in (*mailbox.Mode, *mailbox.Outcome)}
-    ours |= {"NOWHERE": NOWHERE, "ERA": mailbox.ERA, "MOST_PAIRS": mailbox.MOST_PAIRS}
+    ours |= {"NOWHERE": NOWHERE, "ERA": mailbox.ERA, "MOST_PAIRS": mailbox.MOST_PAIRS, "MOST_CHORES": MOST_CHORES}
     assert {(name, int(value)) for name, value in CONSTANTS if name in ours} == set(ours.items())
     assert len(set(CONSTANTS)) == len(dict(CONSTANTS))
 
