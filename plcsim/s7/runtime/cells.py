@@ -57,6 +57,12 @@ class Signal:
         return _FIRST_SIGNAL + (bits // 8 * 4 + _ZONES[self.area] << 16) + self.bit
 
 
+def is_signal(place: int) -> bool:
+    """Whether `Signal.place` can give this number."""
+    width, zone = divmod(place - _FIRST_SIGNAL >> 16, 4)
+    return width in (0, 1, 2, 4) and zone in _ZONES.values()
+
+
 def address_of(place: int) -> Address:
     """The reverse of `Signal.place`."""
     shape, bit = divmod(place - _FIRST_SIGNAL, 1 << 16)

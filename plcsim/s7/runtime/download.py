@@ -10,8 +10,8 @@ from plcsim.ir.tags import Tag
 from plcsim.ir.types import Value
 from plcsim.ir.values import show_range, show_value
 from plcsim.s7.runtime import explanations
-from plcsim.s7.runtime.cells import address_of
-from plcsim.s7.runtime.image import Image
+from plcsim.s7.runtime.cells import address_of, is_signal
+from plcsim.s7.runtime.image import MOST_WORDS, Image
 from plcsim.s7.runtime.mailbox import CELLS, LOADER, Mailbox, Mode, Order, Outcome, State, new_token
 from plcsim.s7.runtime.translation import PARAMETER_CELLS, RETENTIVE, Translation, parameter_key
 from plcsim.s7.wire import AbsentError, Stretch, stretch_of
@@ -47,9 +47,11 @@ def require_room(mailbox: Mailbox, code: Translation, image: Image, state: State
 
 def tuning_of(mailbox: Mailbox, code: Translation) -> Tuning:
     """Only reads. Parameters are known by name and type, so the old sources are not needed."""
-    status = mailbox.state().status
-    count = PARAMETER_CELLS * status.parameter_count if status.checksum else 0
-    table = list(mailbox.cells(range(status.parameters, status.parameters + count)).values())
+    state = mailbox.state()
+    status, table = state.status, _parameter_table(mailbox, state)
+    if table is None:
+        # Not a refusal, as a download is what mends it.
+        return Tuning({}, ["the old program's list of parameters is damaged"])
     places = {
         key & 0xFFFFFFFF: place for key, place in zip(table[::PARAMETER_CELLS], table[1::PARAMETER_CELLS], strict=True)
     }
@@ -109,6 +111,16 @@ def transfer(mailbox: Mailbox, image: Image, progress: Progress = lambda *_: Non
         raise
     afterwards = f"\n{_OLD_LOGIC_RUNS}" * (outcome != Outcome.SPOILT)
     raise PlcError(f"{wire.name} refused the program: {explanations.refusal(outcome)}{afterwards}")
+
+
+def _parameter_table(mailbox: Mailbox, state: State) -> list[int] | None:
+    """None if it, or a place that it names, is not there."""
+    status, cells = state.status, min(state.room.cells, MOST_WORDS)
+    first, count = status.parameters, PARAMETER_CELLS * status.parameter_count if status.checksum else 0
+    if count and not 0 <= first < first + count <= cells:
+        return None
+    table = list(mailbox.cells(range(first, first + count)).values())
+    return table if all(0 <= place < cells or is_signal(place) for place in table[1::PARAMETER_CELLS]) else None
 
 
 def _require_fit(mailbox: Mailbox, image: Image, state: State) -> None:

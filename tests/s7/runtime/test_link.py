@@ -180,6 +180,15 @@ def test_a_download_starts_afresh_even_with_the_same_program():
     assert [bench[name] for name in ("kept", "flag", "starts")] == [106, False, 1]
 
 
+@pytest.mark.parametrize("number", [-1, -(1 << 24), 5000, 2**31 - 1])
+@pytest.mark.parametrize("name", ["Status.Parameters", "Status.ParameterCount", "Cells[{place}]"])
+def test_a_damaged_list_of_parameters_does_not_stand_in_the_way_of_a_download(name, number):
+    bench = Bench(TUNED)
+    bench.cpu.simulator["plcsim_Link." + name.format(place=bench.mailbox.state().status.parameters + 1)] = number
+    tuning = tuning_of(bench.mailbox, translate(bench.program))
+    assert (tuning.values, tuning.misfits) == ({}, ["the old program's list of parameters is damaged"])
+
+
 def test_tuned_parameters_can_be_kept_without_the_old_sources():
     bench = Bench(TUNED)
     bench.set({"a": 30, "b": 70, "r": 1.25, "m": -2, "u": 3_000_000_000})
