@@ -31,7 +31,7 @@ def parse_time(text: str) -> int:
     total = sum(Fraction(amount.replace("_", "")) * unit for amount, unit in amounts if amount)
     if total % 1:
         raise BadValueError(f"'{bare}' is not a whole number of milliseconds")
-    return _within_reason(-int(total) if "-" in match[1] + match[2] else int(total), bare)
+    return within_reason(-int(total) if "-" in match[1] + match[2] else int(total), bare)
 
 
 def milliseconds(duration: Duration) -> int:
@@ -44,10 +44,10 @@ def milliseconds(duration: Duration) -> int:
         raise BadValueError(f"{duration!r} is not a time: give text like '5s', a timedelta, or milliseconds")
     if isinstance(given, float) and not given.is_integer():
         raise BadValueError(f"{duration} is not a whole number of milliseconds")
-    return _within_reason(int(given), duration)
+    return within_reason(int(given), duration)
 
 
-def _within_reason(time: int, written: object) -> int:
+def within_reason(time: int, written: object) -> int:
     if abs(time) >= _LONGEST:
         raise BadValueError(f"'{str(written)[:40]}' is too long a time")
     return time

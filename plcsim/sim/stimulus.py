@@ -10,7 +10,7 @@ from plcsim.errors import BadValueError, PlcsimError, UnknownNameError, counted
 from plcsim.ir.literals import parse_literal
 from plcsim.ir.source import printable
 from plcsim.ir.tags import Tag, TagTable
-from plcsim.ir.times import parse_time
+from plcsim.ir.times import parse_time, within_reason
 from plcsim.ir.types import Kind
 from plcsim.ir.values import accept
 from plcsim.sim.traces import COLUMNS
@@ -110,7 +110,7 @@ def _time(text: str) -> int:
     value, _ = parse_literal(number)
     if value % 1:
         raise BadValueError(f"the time {text} is not a whole number of milliseconds")
-    return _not_negative(int(value))
+    return _not_negative(within_reason(int(value), text))
 
 
 def _not_negative(time: int) -> int:

@@ -51,6 +51,7 @@ def test_a_stimulus_as_spreadsheets_save_it(content):
         ("5,Key", "the value is missing"),
         (",Key,TRUE", "the time_ms is missing"),
         ("soon,Key,TRUE", "'soon' is not a time"),
+        ("3e38,Key,TRUE", "'3e38' is too long a time"),
         ("-5,Key,TRUE", "the time is negative"),
         ("0.5,Key,TRUE", "the time 0.5 is not a whole number of milliseconds"),
         ("1.000,Key,TRUE", "'1.000' may mean 1000 or 1: write it without grouping"),
