@@ -1,5 +1,6 @@
 """Retain files. Most are given a valid check sum, so that their entries are read."""
 
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -24,8 +25,11 @@ def _program():
 
 def _run(path):
     plc = plcsim.Simulator(_program())
-    with RetainFile(path, plc) as file:
+    # Forged entries may close a PRALU's list of chains to a ring.
+    with suppress(plcsim.WatchdogError), RetainFile(path, plc) as file:
         plc.run(50)
+    if plc.machine.is_stopped:
+        return None
     for note in file.notes:
         assert_fit_to_show(note)
     tags = plc.program.tags.everything

@@ -193,7 +193,8 @@ def _timer_output(name: str, cells: Mapping[str, int], now: int) -> Value:
     remaining = cells["remaining"] - (now - cells["era"] * ERA - cells["now"])
     runs = cells["remaining"] > 0 and remaining > 0
     if name == "ET":
-        return cells["length"] - remaining if runs else cells["rest"]
+        # Only damaged cells have more time left than their length.
+        return max(cells["length"] - remaining, 0) if runs else cells["rest"]
     if cells["kind"] in (Opcode.TP, Opcode.TOF):
         return runs or (cells["kind"] == Opcode.TOF and bool(cells["was in"]))
     return not runs and bool(cells["armed" if cells["kind"] == Opcode.TONR else "was in"])

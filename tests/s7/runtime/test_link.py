@@ -189,6 +189,12 @@ def test_a_damaged_list_of_parameters_does_not_stand_in_the_way_of_a_download(na
     assert (tuning.values, tuning.misfits) == ({}, ["the old program's list of parameters is damaged"])
 
 
+def test_a_timer_that_began_in_the_future_shows_no_time():
+    bench = Bench(scl("t : TON;", "t(IN := TRUE, PT := T#1s);"))
+    bench.cpu.simulator["plcsim_Link.Status.Era"] = -(2**31)
+    assert bench["t.ET"] == 0
+
+
 def test_tuned_parameters_can_be_kept_without_the_old_sources():
     bench = Bench(TUNED)
     bench.set({"a": 30, "b": 70, "r": 1.25, "m": -2, "u": 3_000_000_000})
