@@ -5,19 +5,24 @@ plc["Times.GoA"] = "8s"
 plc.run("1h")
 """
 
+import time
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from plcsim.errors import BadValueError, PlcsimError, UnknownNameError, WatchdogError
 
 if TYPE_CHECKING:
-    from plcsim.compiler.pipeline import load, loads
+    from plcsim.compiler.loading import load
+    from plcsim.compiler.pipeline import loads
     from plcsim.ir.program import Program
     from plcsim.sim.retain.file import RetainFile
     from plcsim.sim.simulator import Simulator
     from plcsim.syntax.diagnostics import SourceError
 
 __version__ = "0.1.0"
+
+IMPORTED_AT = time.time()
+"""Code that was changed later may not be the code that runs, and the cache then keeps out of it."""
 
 __all__ = [
     "BadValueError",
@@ -35,7 +40,7 @@ __all__ = [
 
 # Imported on first use, so that `plcsim --help` does not wait for textX and SimPy.
 _HOMES = {
-    "load": "compiler.pipeline",
+    "load": "compiler.loading",
     "loads": "compiler.pipeline",
     "Program": "ir.program",
     "RetainFile": "sim.retain.file",

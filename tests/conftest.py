@@ -1,3 +1,6 @@
+import os
+from tempfile import TemporaryDirectory
+
 import pytest
 from browser import chromium
 
@@ -7,6 +10,13 @@ def pytest_addoption(parser):
     group.addoption("--plc", metavar="HOST[:PORT]", help="a CPU whose logic may be replaced and whose outputs may move")
     group.addoption("--db", type=int, default=1200, help="the number of plcsim_Link on it")
     group.addoption("--power-cycle", action="store_true", help="wait for it to be switched off and on")
+
+
+def pytest_configure(config):
+    # Not in a fixture, as the plugin loads programs while it collects.
+    cache = TemporaryDirectory(prefix="plcsim-cache-", ignore_cleanup_errors=True)
+    config.add_cleanup(cache.cleanup)
+    os.environ["PLCSIM_CACHE_DIR"] = cache.name
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from support import ROOT
 
 import plcsim
-from plcsim.compiler.pipeline import compile_files
+from plcsim.compiler.loading import compile_files
 
 CONTEST = Path(os.environ.get("PLCSIM_PNML") or ROOT.parent / "shared" / "pnml").absolute()
 GRAMMAR = "http://www.pnml.org/version-2009/grammar/"

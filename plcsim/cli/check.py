@@ -23,7 +23,7 @@ def check(sources: tuple[str, ...], strict: bool, cpu: str | None, runtime: bool
     The exit status is 2 if there is an error, or if the program does not fit the CPU or the runtime.
     """
     from plcsim.cli.messages import note, show_diagnostics
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.ir.fit import cpu_named, fit_on
     from plcsim.syntax.diagnostics import SourceError, tally
 

@@ -24,7 +24,7 @@ Check = TypeVar("Check", "Test", "Property")
 def checked_program(sources: Sequence[str], command: str) -> Program:
     """Unlike `run` it takes no shipped example for a missing file: that would pass, and prove nothing."""
     from plcsim.cli.messages import note, show_diagnostics, show_error
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.syntax.diagnostics import LACKS_A_FILE, SourceError
     from plcsim.syntax.skim import left_out
 

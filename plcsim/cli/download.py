@@ -49,7 +49,7 @@ def download(
     from plcsim.cli.examples import files_or_examples
     from plcsim.cli.messages import note, show_diagnostics, show_headed
     from plcsim.cli.plc_access import running_runtime
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.s7.runtime.download import require_room, transfer, tuning_of
     from plcsim.s7.runtime.explanations import halt
     from plcsim.s7.runtime.image import link

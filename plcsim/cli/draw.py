@@ -20,7 +20,7 @@ def draw(sources: tuple[str, ...], folder: Path, overwrite: bool) -> None:
     Without --overwrite no file is replaced, unless an earlier `plcsim draw` wrote it and it has not been changed since.
     """
     from plcsim.cli.messages import note, show_diagnostics
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.errors import PlcsimError, listing
     from plcsim.export.drawings.files import RECORD, drawing_files, undrawn
     from plcsim.export.folder import write_folder

@@ -30,7 +30,7 @@ def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None, 
     export wrote it and it has not been changed since.
     """
     from plcsim.cli.messages import note, show_diagnostics
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.export.folder import write_folder
     from plcsim.export.pnml import export_pnml
     from plcsim.export.scl import export_scl

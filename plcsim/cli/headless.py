@@ -4,9 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from typing import TYPE_CHECKING
 
 from plcsim.cli.columns import columns
 from plcsim.cli.interruption import Interruption
@@ -23,6 +21,9 @@ from plcsim.sim.notices import Occurrence
 from plcsim.sim.observers import News, Observable
 from plcsim.sim.pacing import Pacer
 from plcsim.sim.simulator import Simulator
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 FollowMoves = Callable[[Callable[[Move], None]], object]
 FollowNotices = Callable[[Callable[[Occurrence], None]], object]
@@ -100,25 +101,35 @@ class _Bar:
     """Appears once a run has lasted a while, and steps aside for what is printed."""
 
     def __init__(self, end: int) -> None:
-        console = Console(stderr=True)
-        parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-        self._progress = Progress(
-            *parts, console=console, transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
-        )
         self._end = end
-        self._task = self._progress.add_task("", total=end)
+        self._progress: Progress | None = None
         self._shown_from = time.perf_counter() + _SECONDS_BEFORE_THE_BAR
 
     def show(self, now: int) -> None:
-        if self._progress.console.is_interactive and time.perf_counter() >= self._shown_from:
+        if time.perf_counter() < self._shown_from:
+            return
+        progress = self._progress = self._progress or self._new_progress()
+        if progress.console.is_interactive:
             description = f"{format_time(now - now % 1000):>12} of {format_time(self._end)}"
-            self._progress.update(self._task, completed=now, description=description)
-            self._progress.start()
-            self._progress.refresh()
+            progress.update(progress.task_ids[0], completed=now, description=description)
+            progress.start()
+            progress.refresh()
 
     def hide(self) -> None:
-        if self._progress.live.is_started:
+        if self._progress and self._progress.live.is_started:
             self._progress.stop()
+
+    def _new_progress(self) -> "Progress":
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+        console = Console(stderr=True)
+        parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+        progress = Progress(
+            *parts, console=console, transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
+        )
+        progress.add_task("", total=self._end)
+        return progress
 
 
 def run_headless(

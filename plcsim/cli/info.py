@@ -17,7 +17,7 @@ def info(sources: tuple[str, ...], as_json: bool, cpu: str | None, paths: bool, 
     from plcsim.cli.intermediate_code import code_as_text, describe_code
     from plcsim.cli.messages import show_diagnostics
     from plcsim.cli.paths import describe_paths, paths_as_text
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.ir.fit import cpu_named, cpus
 
     chosen = cpus() if cpu is None else [cpu_named(cpu)]

@@ -79,7 +79,7 @@ def monitor(
     The exit status is 3 if the PLC cannot be reached at first, or if the values are stale at the end.
     """
     from plcsim.cli.messages import note, show_diagnostics
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.s7.mirror import Mirror
     from plcsim.s7.poller import Poller
     from plcsim.s7.reconnection import Reconnection

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from plcsim.cli.examples import files_or_examples
 from plcsim.cli.messages import note
-from plcsim.compiler.pipeline import compile_files
+from plcsim.compiler.loading import compile_files
 from plcsim.errors import PlcsimError
 from plcsim.ir.program import Program
 from plcsim.ir.tags import Tag

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from plcsim import collector
 from plcsim.cli.examples import example_notes, file_or_shipped, files_or_examples
 from plcsim.cli.interruption import Interruption
 from plcsim.cli.options import SpeedType, TimeType, in_order_given
@@ -86,7 +87,7 @@ def run(
     """
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.cli.violations import report_of, tally_of, unwatched_without_plant
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.ir.sides import outputs_of
     from plcsim.sim.moves import observe_moves
     from plcsim.sim.notices import observe_notices
@@ -94,15 +95,16 @@ def run(
     from plcsim.sim.simulator import Simulator
 
     paths = files_or_examples(sources)
-    compilation = compile_files(paths, block)
-    show_diagnostics(compilation.warnings)
-    if plant is None:
-        plc = Simulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
-    else:
-        from plcsim.sim.python_plant import PlantSimulator, file_and_function
+    with collector.for_good():
+        compilation = compile_files(paths, block)
+        show_diagnostics(compilation.warnings)
+        if plant is None:
+            plc = Simulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
+        else:
+            from plcsim.sim.python_plant import PlantSimulator, file_and_function
 
-        file, function = file_and_function(plant)
-        plc = planted = PlantSimulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
+            file, function = file_and_function(plant)
+            plc = planted = PlantSimulator(compilation.program, cycle, plant=not no_plant, skip=not no_skip)
     chosen = tags_named(plc.program, watched)
     traced = chosen or outputs_of(plc.program)
     headless = headless or quiet or trace == "-" or not is_interactive()

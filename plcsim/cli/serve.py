@@ -115,7 +115,7 @@ def serve(
 def _machine_for(paths: list[str], cycle: int, db: int, plant: bool) -> tuple[Simulator, Layout]:
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.cli.violations import unwatched_without_plant
-    from plcsim.compiler.pipeline import compile_files
+    from plcsim.compiler.loading import compile_files
     from plcsim.s7.runtime.source import is_runtime, numbered, runtime_program
     from plcsim.s7.virtual.layout import declared_layout, exported_layout
     from plcsim.sim.simulator import Simulator

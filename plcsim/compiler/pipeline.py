@@ -1,11 +1,11 @@
-"""The compiler's stages, from files to a Program."""
+"""The compiler's stages, from sources to a Program."""
 
-import os
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from plcsim import collector
 from plcsim.compiler.call_limits import check_calls
+from plcsim.compiler.compilation import Compilation
 from plcsim.compiler.definitions import UserDefinition, in_order_of_use
 from plcsim.compiler.global_data import Completion, declare_data_block, declare_globals, number_data_blocks
 from plcsim.compiler.instances import diagram_blocks, lone_block
@@ -23,31 +23,11 @@ from plcsim.ir.source import Source, Span
 from plcsim.ir.variables import FunctionBlock, Routine, Struct
 from plcsim.syntax.codes import Code
 from plcsim.syntax.diagnostics import LACKS_A_FILE, Diagnostic, SourceError
-from plcsim.syntax.files import PathLike, clean_text, read_sources
+from plcsim.syntax.files import clean_text
 from plcsim.syntax.parser import Tree, parse, room_to_recurse, rule_of
 from plcsim.syntax.sizes import check_sizes
 
 _CHECKS = ("TestBlock", "Property", "Assumption")
-
-
-@dataclass(frozen=True)
-class Compilation:
-    program: Program
-    warnings: tuple[Diagnostic, ...]
-
-
-def load(*paths: PathLike, block: str | None = None) -> Program:
-    """Compiles source files and folders. Raises `SourceError`, with every fault that was found.
-
-    With `block`, that function block or function runs alone.
-    """
-    if wrong := [path for path in paths if not isinstance(path, str | os.PathLike)]:
-        raise TypeError(f"load takes paths, each as an argument of its own, not {wrong[0]!r}")
-    compilation = compile_files(paths, block)
-    # Other warnings are about logic that runs as it is written. Here some of the logic is missing.
-    for lost in (each for each in compilation.warnings if each.code is Code.BARE_NET):
-        warnings.warn(f"{lost.place}: {lost.message}", stacklevel=2)
-    return compilation.program
 
 
 def loads(text: str, name: str = "<text>") -> Program:
@@ -57,10 +37,7 @@ def loads(text: str, name: str = "<text>") -> Program:
     return compile_sources([Source(name, clean_text(text))]).program
 
 
-def compile_files(paths: Iterable[PathLike], block: str | None = None) -> Compilation:
-    return compile_sources(read_sources(paths), block)
-
-
+@collector.paused()
 def compile_sources(sources: Sequence[Source], block: str | None = None) -> Compilation:
     """With `block`, that function block or function runs in place of the control logic."""
     if not sources:

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from plcsim.errors import BadValueError, UnknownNameError, closest, listing
 from plcsim.ir.address import Address, Area, parse_address
@@ -11,7 +12,7 @@ from plcsim.ir.layout import bit_offsets, element_offsets, is_pointer
 from plcsim.ir.nodes import Const, Field, Index, Reference, Var
 from plcsim.ir.types import DINT, Kind, Scalar, Value
 from plcsim.ir.variables import Array, FunctionBlock, Path, Role, Struct, Type, Variable
-from plcsim.ir.walk import joined, name_of, path_of
+from plcsim.ir.walk import joined, path_of
 
 _NAME_PART = re.compile(r'\s*(?:#?"([^"]+)"|(\[[-+0-9,\s]+\])|#?([^."\[]+?))\s*(?:\.(?!$)|(?=\[)|$)')
 
@@ -100,9 +101,9 @@ class TagTable:
         """The members of `within` can also be named without it."""
         self._within = (within.name.lower(),) if within else ()
         scalars = [
-            Tag(name_of(reference), reference, path_of(reference), reference.type, address)
+            Tag(joined((each, each.name) for each in path), reference, path, reference.type, address)
             for reference, address in places(variables)
-            if isinstance(reference.type, Scalar)
+            if isinstance(reference.type, Scalar) and (path := path_of(reference))
         ]
         uses = Counter(tag.name.lower() for tag in scalars if not tag.internal)
         # The tag "a.b" beside the member b of a keeps its quotes.
@@ -112,9 +113,15 @@ class TagTable:
         """With the internal tags, which iteration and look-up by name leave out."""
         self._public = [tag for tag in self.everything if not tag.internal]
         self._by_path = {tag.path: tag for tag in self.everything}
-        self._by_identity = {identity(tag.path): tag for tag in self.everything}
         self._by_name = {tag.name.lower(): tag for tag in self}
-        self._by_parts = {tuple(part.name.lower() for part in tag.path): tag for tag in self}
+
+    @cached_property
+    def _by_identity(self) -> dict[Hashable, Tag]:
+        return {identity(tag.path): tag for tag in self.everything}
+
+    @cached_property
+    def _by_parts(self) -> dict[tuple[str, ...], Tag]:
+        return {tuple(part.name.lower() for part in tag.path): tag for tag in self}
 
     def __iter__(self) -> Iterator[Tag]:
         return iter(self._public)

@@ -1,7 +1,11 @@
-"""Walking the IR. Nothing here recurses along an expression, as a sum may have a thousand terms."""
+"""Walking the IR. Nothing here recurses along an expression, as a sum may have a thousand terms.
+
+Loading spends much of its time here, and `type(x) is` takes a fraction of the time of `match`.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 from plcsim.ir.nodes import (
     Assign,
@@ -20,6 +24,7 @@ from plcsim.ir.nodes import (
     Invoke,
     Loop,
     Macro,
+    Own,
     Perform,
     Reference,
     Region,
@@ -35,9 +40,11 @@ from plcsim.ir.variables import Array, Path, Role, Variable
 
 def bodies(statement: Statement) -> list[Body]:
     """The lists of statements directly inside a statement."""
+    if type(statement) is If:
+        return [part.body for part in statement.branches] + [statement.otherwise]
     match statement:
-        case If(parts, otherwise) | Case(_, parts, otherwise):
-            return [*(part.body for part in parts), otherwise]
+        case Case():
+            return [part.body for part in statement.arms] + [statement.otherwise]
         case For() | While() | Repeat() | Region() | Macro():
             return [statement.body]
         case Call():
@@ -58,12 +65,25 @@ def with_bodies(statement: If | Case | Loop | Region, inner: Sequence[Body]) -> 
 
 def statements(body: Body) -> Iterator[Statement]:
     """Every statement, outer ones before those inside them, in source order. That includes the outputs of calls."""
-    for statement in body:
-        yield statement
-        for call in invocations(statement):
-            yield from statements(call.outputs)
-        for inner in bodies(statement):
-            yield from statements(inner)
+    return map(itemgetter(0), _with_invocations(body))
+
+
+def calling(body: Body) -> list[Statement]:
+    """Those of `statements` that themselves call a block or a routine."""
+    return [statement for statement, calls in _with_invocations(body) if calls or type(statement) is Call]
+
+
+def _with_invocations(body: Body) -> Iterator[tuple[Statement, list[Invoke]]]:
+    pending = list(reversed(body))
+    while pending:
+        statement = pending.pop()
+        calls = invocations(statement)
+        yield statement, calls
+        if type(statement) is not Assign:
+            for inner in reversed(bodies(statement)):
+                pending += inner[::-1]
+        for call in calls[::-1]:
+            pending += call.outputs[::-1]
 
 
 def unconditional(body: Body) -> Iterator[Statement]:
@@ -74,11 +94,11 @@ def unconditional(body: Body) -> Iterator[Statement]:
 
 def evaluated_by(statement: Statement) -> list[Expression]:
     """The expressions that a statement works out itself, without those of the statements inside it."""
+    if type(statement) is Assign:
+        return [statement.value, *operands(statement.target)]
+    if type(statement) is If:
+        return [branch.condition for branch in statement.branches]
     match statement:
-        case Assign():
-            return [statement.value, *operands(statement.target)]
-        case If():
-            return [branch.condition for branch in statement.branches]
         case Case(expression) | While(expression) | Repeat(_, expression) | Perform(expression):
             return [expression]
         case Call():
@@ -88,13 +108,22 @@ def evaluated_by(statement: Statement) -> list[Expression]:
     return []
 
 
-def invocations(statement: Statement) -> Iterator[Invoke]:
-    return (part for expression in evaluated_by(statement) for part in parts(expression) if isinstance(part, Invoke))
+def invocations(statement: Statement) -> list[Invoke]:
+    found, pending = [], evaluated_by(statement)[::-1]
+    while pending:
+        part = pending.pop()
+        if type(part) is not Const and type(part) is not Var:
+            if type(part) is Invoke:
+                found.append(part)
+            pending += operands(part)[::-1]
+    return found
 
 
 def handed_over(statement: Statement) -> Iterator[tuple[Invoke | Call, Variable, Reference]]:
     """Each IN_OUT of the calls that a statement itself makes, with the place that it is given."""
-    calls: list[Invoke | Call] = [*invocations(statement), *([statement] if isinstance(statement, Call) else [])]
+    calls: list[Invoke | Call] = (
+        [*invocations(statement), statement] if type(statement) is Call else [*invocations(statement)]
+    )
     for call in calls:
         for parameter, value in call.inputs:
             if parameter.role is Role.IN_OUT and isinstance(value, Reference):
@@ -115,19 +144,21 @@ def written_by(statement: Statement) -> list[Reference]:
 
 def operands(expression: Expression) -> tuple[Expression, ...]:
     """What is directly inside an expression. For a reference, that is its indexes."""
+    while type(expression) is Field or type(expression) is Slice:
+        expression = expression.base
+    if type(expression) is Var or type(expression) is Const or type(expression) is Own:
+        return ()
+    if type(expression) is Binary:
+        return (expression.left, expression.right)
     match expression:
         case Unary() | Convert():
             return (expression.operand,)
-        case Binary():
-            return (expression.left, expression.right)
         case Function():
             return expression.arguments
         case Invoke():
             return tuple(value for _, value in expression.inputs)
         case Index():
             return (*operands(expression.base), *expression.indexes)
-        case Field() | Slice():
-            return operands(expression.base)
     return ()
 
 
@@ -137,7 +168,7 @@ def parts(expression: Expression) -> Iterator[Expression]:
     while pending:
         part = pending.pop()
         yield part
-        pending.extend(reversed(operands(part)))
+        pending += operands(part)[::-1]
 
 
 def reads(expression: Expression) -> Iterator[Reference]:
@@ -161,11 +192,11 @@ def chain(expression: Binary) -> tuple[Expression, list[Binary]]:
 
 def path_of(reference: Reference) -> Path:
     """The place that a reference names. A slice, or a character of a string, gives that of the whole scalar."""
+    if type(reference) is Var:
+        return (reference.variable,)
+    if type(reference) is Field:
+        return (*path_of(reference.base), reference.member)
     match reference:
-        case Var():
-            return (reference.variable,)
-        case Field():
-            return (*path_of(reference.base), reference.member)
         case Index(base, indexes) if isinstance(base.type, Array):
             known = tuple(index.value for index in indexes if isinstance(index, Const))
             return (*path_of(base), base.type.at(known if len(known) == len(indexes) else None))

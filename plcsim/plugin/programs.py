@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from plcsim.compiler.pipeline import Compilation, compile_files
+from plcsim.compiler.compilation import Compilation
+from plcsim.compiler.loading import compile_files
 from plcsim.errors import BadValueError, PlcsimError
 from plcsim.sim.arguments import as_time
 from plcsim.syntax.codes import Code

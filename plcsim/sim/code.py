@@ -1,6 +1,7 @@
 """A program as Python functions, each compiled when it is first asked for."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from plcsim.ir.tags import Tag
 from plcsim.ir.types import Kind, Value
 from plcsim.ir.variables import Variable
 from plcsim.ir.walk import has_effects
+from plcsim.sim.bytecode import batches, compiled
 from plcsim.sim.faults import Overrun, fuel
 from plcsim.sim.probes import Probe
 from plcsim.sim.python_expressions import Expressions
@@ -35,7 +37,9 @@ class Code:
         self.sampler = lru_cache(maxsize=1024)(self._sampler)
         expressions.names |= {"Overrun": Overrun, "refuel": fuel}
         definitions = (self._statements.definition(each, program.body_of(each)) for each in program.callables)
-        self._define(lambda: [line for lines in definitions for line in lines])
+        with _not_too_deep():
+            for batch in batches(definitions):
+                self._define(batch)
 
     @cached_property
     def startup(self) -> Step:
@@ -50,7 +54,9 @@ class Code:
 
     def _step(self, *blocks: tuple[Body, Iterable[Variable]]) -> Step:
         def lines() -> Lines:
-            return self._fuelled([line for body, temps in blocks for line in self._statements.block(body, temps)])
+            parts = list(batches(self._statements.block(body, temps) for body, temps in blocks))
+            calls = (f"{self._expressions.named(self._function(part.copy))}(m, now)" for part in parts)
+            return self._fuelled(list(calls) if len(parts) > 1 else parts[0])
 
         return self._function(lines)
 
@@ -75,20 +81,25 @@ class Code:
         return ["global fuel", "fuel = refuel()", *code] if self._expressions.faults.loops else code
 
     def _function(self, body: Callable[[], Lines]) -> Callable[..., Any]:
-        self._define(lambda: ["def run(m, now):", *indented(body())])
+        with _not_too_deep():
+            self._define(["def run(m, now):", *indented(body())])
         return self._expressions.names.pop("run")  # type: ignore[return-value]
 
-    def _define(self, source: Callable[[], Lines]) -> None:
+    def _define(self, lines: Lines) -> None:
         sources = self._expressions.faults.sources
         name = f"<plcsim {len(sources)}>"
-        try:
-            lines = source()
-            code = compile("\n".join(lines), name, "exec")
-        except (RecursionError, MemoryError, SyntaxError) as error:
-            raise PlcsimError(f"the logic is nested too deeply to be simulated ({error})") from error
+        code = compiled("\n".join(lines), name)
         if len(lines) > 2:
             sources[name] = lines
         exec(code, self._expressions.names)
+
+
+@contextmanager
+def _not_too_deep() -> Iterator[None]:
+    try:
+        yield
+    except (RecursionError, MemoryError, SyntaxError) as error:
+        raise PlcsimError(f"the logic is nested too deeply to be simulated ({error})") from error
 
 
 def from_sample(sampled: Any) -> Value:

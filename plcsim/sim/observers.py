@@ -127,4 +127,6 @@ class Observers:
 
     def _gather(self) -> None:
         # In one order whoever asked first, so that a sampler that was compiled before is used again.
-        self.tags = tuple(sorted({tag for observer in self._observers for tag in observer.known}, key=id))
+        known = {tag for observer in self._observers for tag in observer.known}
+        # In the same order in every run, so that the cache has the sampler.
+        self.tags = tuple(sorted(known, key=lambda tag: (tag.name, id(tag))))

@@ -6,6 +6,7 @@ from typing import Any
 
 from simpy import Environment, Event
 
+from plcsim import collector
 from plcsim.errors import BadValueError
 from plcsim.ir.program import Program
 from plcsim.ir.tags import Tag
@@ -244,6 +245,7 @@ class Simulator:
         self._stop_logging()
         self._stop_logging = observe_notices(self, log, only_problems=True)
 
+    @collector.paused()
     def _machine_for(self, program: Program) -> Machine:
         machine = Machine(program if self._with_plant else program.without_plant())
         # Now, so that logic which cannot be compiled never replaces logic that runs.

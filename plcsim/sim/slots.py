@@ -9,12 +9,12 @@ from functools import cache, partial
 
 from plcsim.ir import layout
 from plcsim.ir.address import AREA_BYTES, Area
-from plcsim.ir.nodes import Body, Call, Field, Index, Invoke, Reference
+from plcsim.ir.nodes import Body, Call, Field, Index, Invoke, Reference, Statement
 from plcsim.ir.program import Program
 from plcsim.ir.tags import Tag
 from plcsim.ir.types import Kind, Scalar
 from plcsim.ir.variables import Array, FunctionBlock, Path, Role, Routine, Struct, Timer, Type, Variable
-from plcsim.ir.walk import handed_over, invocations, is_exact, path_of, statements
+from plcsim.ir.walk import calling, handed_over, invocations, is_exact, path_of
 from plcsim.sim.timers import AT_REST, INPUTS, Memory
 
 PROCESS_AREAS = (Area.INPUT, Area.OUTPUT, Area.MEMORY)
@@ -110,15 +110,17 @@ class Slots:
             if variable not in self.packed:
                 self._place(variable)
                 self._survey(variable.type, (variable,), self.first[variable])
-        for body, locals in _code_of(program):
-            self._place_locals(body, locals)
+        callers = [(calling(body), locals) for body, locals in _code_of(program)]
+        for each in callers:
+            self._place_locals(*each)
         for definition in program.definitions:
             # A block's code is translated even if it has no instance.
             if isinstance(definition, Struct):
                 self._add_sinks(definition)
         self.clock_offset = self.allocate([0])
         """What WR_SYS_T has added to the time."""
-        self.gaps = {area: self._gaps(program, area) for area in PROCESS_AREAS} if _peeks(program) else {}
+        peeks = any(_peeks(statement) for statements, _ in callers for statement in statements)
+        self.gaps = {area: self._gaps(program, area) for area in PROCESS_AREAS} if peeks else {}
         """For PEEK and POKE, a slot for each stretch of bits that has no tag."""
 
     def allocate(self, values: Memory) -> int:
@@ -137,15 +139,15 @@ class Slots:
             self.first[variable] = self.allocate(start_values(variable, len(self.start)))
             self._add_sinks(variable.type)
 
-    def _place_locals(self, body: Body, locals: tuple[Variable, ...]) -> None:
+    def _place_locals(self, callers: list[Statement], locals: tuple[Variable, ...]) -> None:
         """Those that are structured, overlaid or handed on by reference. The others are Python's own."""
         shared = {local.view_of for local in locals}
-        for call, parameter, value in (each for statement in statements(body) for each in handed_over(statement)):
+        for call, parameter, value in (each for statement in callers for each in handed_over(statement)):
             shared.add(path_of(value)[0])
             may_be_copied = isinstance(value.type, Scalar) or any(each.view_of for each in path_of(value))
             if isinstance(call, Invoke):
                 self.spares[call, parameter] = self.allocate(start_values(parameter, 0) if may_be_copied else [])
-        for statement in statements(body):
+        for statement in callers:
             given = [place for _, _, place in handed_over(statement)]
             for place in [*given, *([statement.instance] if isinstance(statement, Call) else [])]:
                 self._add_own_sinks(place)
@@ -220,6 +222,6 @@ def _code_of(program: Program) -> Iterator[tuple[Body, tuple[Variable, ...]]]:
             yield program.body_of(definition), definition.temps
 
 
-def _peeks(program: Program) -> bool:
-    calls = (call for body, _ in _code_of(program) for statement in statements(body) for call in invocations(statement))
-    return any(call.routine.instruction and call.routine.name.startswith(("PEEK", "POKE")) for call in calls)
+def _peeks(statement: Statement) -> bool:
+    routines = (call.routine for call in invocations(statement))
+    return any(each.instruction and each.name.startswith(("PEEK", "POKE")) for each in routines)

@@ -104,7 +104,9 @@ def _text_of(data: bytes, path: PathLike) -> str:
     return clean_text(text)
 
 
+@lru_cache(maxsize=32)
 def _table_rows(data: bytes, path: str) -> list[Row]:
+    """Kept, as a file in a folder is first read to see whether it is a tag table at all."""
     suffix = Path(path).suffix.lower()
     if not data.strip():
         raise NotATagTableError(f"{path}: this file is empty")
@@ -130,11 +132,13 @@ def _is_source(file: Path) -> bool:
         status = file.stat()
     except OSError:
         return False
-    return file.is_file() and _is_tag_table(file.absolute(), (status.st_mtime_ns, status.st_size))
+    return file.is_file() and _is_tag_table(
+        file, (file.absolute(), status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+    )
 
 
 @lru_cache(maxsize=4096)
-def _is_tag_table(file: Path, stamp: tuple[int, int]) -> bool:
+def _is_tag_table(file: Path, stamp: tuple[object, ...]) -> bool:
     """Kept for each `stamp` of the file, as the dashboard lists its folders again and again."""
     try:
         _table_rows(_read_bytes(file), str(file))

@@ -37,6 +37,9 @@ def parse(source: Source, report: Report) -> list[Tree]:
     except RecursionError:
         report.add(*too_deep_to_parse(source))
     else:
+        # The model would keep the tree of tokens alive, which is several times its own size.
+        if parser := getattr(model, "_tx_parser", None):
+            parser.parse_tree = parser.comments = parser.comment_positions = parser._instances = None
         return list(getattr(model, "items", ()))
     return []
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from plcsim.compiler.pipeline import Compilation, compile_files
+from plcsim.compiler.compilation import Compilation
+from plcsim.compiler.loading import compile_files
 from plcsim.errors import PlcsimError
 from plcsim.syntax.files import PathLike, source_files
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from plcsim.compiler.pipeline import Compilation
+from plcsim.compiler.compilation import Compilation
 from plcsim.errors import PlantError, PlcsimError, WatchdogError
 from plcsim.ir.properties import Property
 from plcsim.ir.source import printable

@@ -8,7 +8,7 @@ import pytest
 from support import command
 
 import plcsim
-from plcsim.compiler.pipeline import compile_files
+from plcsim.compiler.loading import compile_files
 from plcsim.errors import PlantError
 from plcsim.sim.python_plant import PlantSimulator, file_and_function
 from plcsim.ui.app import Dashboard

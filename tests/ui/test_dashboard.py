@@ -9,7 +9,7 @@ from support import ROOT, TRAFFIC, scl
 
 import plcsim
 from plcsim.cli.trace_files import trace_file
-from plcsim.compiler.pipeline import compile_files
+from plcsim.compiler.loading import compile_files
 from plcsim.ui.app import Dashboard
 from plcsim.ui.reloader import Reloader
 from plcsim.ui.simulation import Simulation
