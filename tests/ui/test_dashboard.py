@@ -362,3 +362,13 @@ def test_a_search_for_the_next_event_ends_at_a_violation():
     session = Simulation(plcsim.Simulator(plcsim.loads(WATCHED)))
     session.next_event()
     assert (session.last_scan, session.is_searching, session.paused) == (1_200_000, False, True)
+
+
+@at_dashboard(
+    "VAR_GLOBAL Go : Bool; END_VAR FSM M INITIAL STATE Idle WHEN Go GOTO Busy; STATE Busy AFTER T#5s GOTO Idle; END_FSM"
+)
+async def test_it_shows_times_beyond_32_bits(operator):
+    operator.plc.schedule("Go", True, 2**32 - 296)
+    operator.plc.run(2**32 + 704)
+    await operator.wait()
+    assert all(map(operator.sees, ("1193:02:48", "1s of 5s", "1193:02:47.000 M: Idle → Busy"))), operator.screen
