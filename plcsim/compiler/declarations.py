@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from plcsim.compiler.expressions import constant
+from plcsim.compiler.extents import check_size
 from plcsim.compiler.scope import PENDING, UNKNOWN, Scope
 from plcsim.compiler.shapes import holds_instances
 from plcsim.compiler.start_values import set_start
@@ -89,7 +90,17 @@ def declare_sections(scope: Scope, sections: list[Tree], table: dict[str, Variab
 
 
 def struct_of(scope: Scope, tree: Tree, name: str = "Struct") -> Struct:
+    check_size("this has at least", _spelt_out(tree), 0, scope.span(tree))
     return Struct(name, tuple(declare_sections(scope, [_Members(tree.declarations)], {})))
+
+
+def _spelt_out(tree: Tree) -> int:
+    """`a, b : STRUCT` is compiled once for each name, so that has to be counted first."""
+    while rule_of(tree) == "ArrayType":
+        tree = tree.element
+    if rule_of(tree) != "StructType":
+        return 1
+    return sum(len(each.names) * _spelt_out(each.type) for each in tree.declarations) or 1
 
 
 class _Members:

@@ -44,14 +44,14 @@ class Extents:
         extent = self._of(type)
         if extent.depth > DEEPEST_TYPE:
             raise too_deep(span)
-        _check_size("this has", extent.values, extent.bits, span)
+        check_size("this has", extent.values, extent.bits, span)
 
     def add(self, variable: Variable) -> None:
         """One that takes memory by itself: a global, a temporary, or a function's parameter."""
         self.check(variable.type, variable.span)
         extent = self._of_member(variable)
         self._values, self._bits = self._values + extent.values, self._bits + extent.bits
-        _check_size(f"with '{variable.name}', the program has", self._values, self._bits, variable.span)
+        check_size(f"with '{variable.name}', the program has", self._values, self._bits, variable.span)
 
     def add_start_values(self, count: int, span: Span) -> None:
         self._start_values += count
@@ -84,7 +84,7 @@ class Extents:
         return Extent(1, 0, extent.depth) if is_pointer(variable) or variable.view_of else extent
 
 
-def _check_size(subject: str, values: int, bits: int, span: Span) -> None:
+def check_size(subject: str, values: int, bits: int, span: Span) -> None:
     for amount, most, unit in ((values, MOST_VALUES, "values"), (bits // 8, MOST_DATA_BYTES, "bytes of data")):
         if amount > most:
             raise beyond(span, f"{subject} {amount:,} {unit}, and the limit is {most:,}")

@@ -74,7 +74,7 @@ class SclCode(Statements):
     def reference(self, reference: Reference) -> str:
         subject = self.unit.subject
         match reference:
-            case Var(variable) | Field(Own(), variable) if variable is subject.eno:
+            case Var(variable) | Field(Own(), variable) if variable.name == "ENO" and variable is subject.eno:
                 return "ENO"
             case Var(variable) if variable in self.data.globals:
                 return self.data.globals[variable] + ":P" * is_peripheral(reference.span)

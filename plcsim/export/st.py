@@ -128,7 +128,8 @@ class _Source:
         return "\n".join([*map(comment, about), head, *indented([*_sections(lines), "", *body]), f"END_{kind}"])
 
     def _section(self, member: Variable, subject: FunctionBlock | Routine) -> str:
-        is_result = member is subject.eno or (isinstance(subject, Routine) and member is subject.result)
+        is_eno = member.name == "ENO" and member is subject.eno
+        is_result = is_eno or (isinstance(subject, Routine) and member is subject.result)
         is_shown = is_result or member in self.model.shown
         return _SECTIONS.get(member.role, "VAR_OUTPUT" if is_shown else "VAR") + " RETAIN" * member.retain
 
