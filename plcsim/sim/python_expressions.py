@@ -13,7 +13,6 @@ from plcsim.ir.nodes import (
     Const,
     Convert,
     Expression,
-    Field,
     Function,
     Invoke,
     Op,
@@ -22,23 +21,26 @@ from plcsim.ir.nodes import (
     scalar_of,
 )
 from plcsim.ir.types import BOOL, DWORD, LREAL, REAL, Kind, Scalar, Value
-from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Timer, Variable
+from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Variable
 from plcsim.ir.walk import chain, has_effects
 from plcsim.sim.faults import Faults
-from plcsim.sim.python_places import Places, Slot, Store, after, fitted, into_slot
+from plcsim.sim.python_numbers import PLAIN_NUMBERS, divided, fitted, inlined, wrapped
+from plcsim.sim.python_places import Places, Slot, Store, after, into_slot
+from plcsim.sim.python_ramps import Ramps, ends_a_ramp
 from plcsim.sim.slots import Slots, size_of
 from plcsim.sim.system import System
 
 _SIGNS = {Op.EQUAL: "==", Op.UNEQUAL: "!=", Op.AND: "&", Op.OR: "|", Op.XOR: "^"}
 _BOOL_SIGNS = {Op.AND: "and", Op.OR: "or", Op.XOR: "!="}
 _LONGEST_CHAIN = 8
-_PLAIN_NUMBERS = (Kind.INTEGER, Kind.BITS, Kind.TIME, Kind.STATE)
+_HELPERS = (arithmetic.differ, arithmetic.divide, arithmetic.divide_reals, arithmetic.modulo, arithmetic.power)
 
 
 class Expressions(Places):
     def __init__(self, slots: Slots, faults: Faults, system: System, forcing: bool) -> None:
         super().__init__(slots, faults, forcing)
-        self.names |= {"single": c_float, "inf": inf, "nan": nan, "arithmetic": arithmetic}
+        self.names |= {"single": c_float, "inf": inf, "nan": nan} | {each.__name__: each for each in _HELPERS}
+        self._ramps = Ramps(self)
         self._system = system
         self._functions: dict[Routine | FunctionBlock, str] = {}
 
@@ -68,18 +70,25 @@ class Expressions(Places):
                 return self._invocation(expression)
         return self.read(expression)
 
+    def unwrapped(self, expression: Expression) -> str | None:
+        if isinstance(expression, Binary) and _is_whole_sum(expression) and not isinstance(expression.left, Binary):
+            return f"{self.value(expression.left)} {expression.op.value} {self.value(expression.right)}"
+        return None
+
     def conversion(self, text: str, source: Scalar, target: Scalar) -> str:
         if source is target or (source is REAL and target is LREAL):
             return text
-        if source.kind in _PLAIN_NUMBERS:
+        if source.kind in PLAIN_NUMBERS:
             if target.kind is Kind.REAL and source is not DWORD:
-                return fitted(f"float({text})", target)
-            if target.kind in _PLAIN_NUMBERS and target.holds(source):
+                return f"float({text})" if source.bits <= 16 else fitted(f"float({text})", target)
+            if target.kind in PLAIN_NUMBERS and target.holds(source):
                 return text
-            if target.kind in _PLAIN_NUMBERS:
+            if target.kind in PLAIN_NUMBERS:
                 is_pattern = source.kind is Kind.INTEGER and target.kind is Kind.BITS
-                return f"({text} & {source.mask & target.mask})" if is_pattern else fitted(text, target)
-        if source is BOOL and target.kind in _PLAIN_NUMBERS:
+                return f"({text} & {source.mask & target.mask})" if is_pattern else wrapped(text, target)
+        if source.kind is Kind.REAL and (target is REAL or target.kind is Kind.INTEGER):
+            return fitted(text if target is REAL else f"{self.named(arithmetic.nearest)}({text})", target)
+        if source is BOOL and target.kind in PLAIN_NUMBERS:
             return f"(1 if {text} else 0)"
         return f"{self.named(partial(arithmetic.convert, source=source, target=target))}({text})"
 
@@ -142,27 +151,24 @@ class Expressions(Places):
             return f"timers.clock(now, {self.value(first)})"
         if call.name.endswith("_BOUND") and isinstance(first, Reference) and isinstance(last, Const):
             return self.bounds(first)[last.value - 1][call.name == "UPPER_BOUND"]
+        texts = [self.value(argument) for argument in call.arguments]
+        if text := inlined(call, texts, self.named, self.scratch):
+            return text
         function = instructions.function(call.name, call.type, [scalar_of(argument) for argument in call.arguments])
-        return f"{self.named(function)}({', '.join(map(self.value, call.arguments))})"
-
-    def _timer_of_elapsed(self, expression: Expression) -> Slot | None:
-        """The first slot of the timer whose ET this is."""
-        if self.forcing or not (isinstance(expression, Field) and expression.member.computed):
-            return None
-        if expression.member.formula:
-            outer, self.own = self.own, self.slot(expression.base)
-            timer, self.own = self._timer_of_elapsed(expression.member.formula), outer
-            return timer
-        is_elapsed = isinstance(expression.base.type, Timer) and expression.member.name == "ET"
-        return self.slot(expression.base) if is_elapsed else None
+        return f"{self.named(function)}({', '.join(texts)})"
 
     def _chain(self, expression: Binary) -> str:
         first, steps = chain(expression)
-        text = self.value(first)
+        timed = next((at for at in reversed(range(len(steps))) if ends_a_ramp(steps[at])), None)
+        if timed is None:
+            text = self.value(first)
+        else:
+            text, steps = self._end_of_ramp(steps[timed]), steps[timed + 1 :]
         spilled: list[str] = []
         scratch = self.scratch() if len(steps) > _LONGEST_CHAIN else ""
-        depth, joins = 0, None
-        for step in steps:
+        depth = 0
+        joins: Op | None = None
+        for step, following in zip(steps, [*steps[1:], None], strict=False):
             is_lazy = step.type is BOOL and step.op in (Op.AND, Op.OR) and not has_effects(step.right)
             if is_lazy and joins is step.op:
                 text = f"{text[:-1]} {_BOOL_SIGNS[step.op]} {self.value(step.right)})"
@@ -171,27 +177,36 @@ class Expressions(Places):
             if depth == _LONGEST_CHAIN:
                 spilled.append(f"{scratch} := {text}")
                 text, depth = scratch, 0
-            text, depth, joins = self._operation(step, text, is_lazy), depth + 1, step.op if is_lazy else None
+            if following and _is_whole_sum(step) and _is_whole_sum(following):
+                # Wrapping once, at the end, gives the same.
+                text = f"({text} {step.op.value} {self.value(step.right)})"
+            else:
+                text = self._operation(step, text, is_lazy)
+            depth, joins = depth + 1, step.op if is_lazy else None
         return after(spilled, text)
+
+    def _end_of_ramp(self, step: Binary) -> str:
+        if step.op in COMPARISONS:
+            return self._ramps.compared(step, _SIGNS.get(step.op, step.op.value))
+        return self._ramps.quotient(step)
 
     def _operation(self, step: Binary, left: str, is_lazy: bool) -> str:
         op, type, right = step.op, scalar_of(step.left), self.value(step.right)
         sign = _SIGNS.get(op, op.value)
         if op in COMPARISONS:
-            if (timer := self._timer_of_elapsed(step.left)) and not has_effects(step.right):
-                return f"(timers.elapsed_beyond(m, {timer}, now, {right}) {sign} 0)"
-            if (timer := self._timer_of_elapsed(step.right)) and not has_effects(step.right):
-                return f"(0 {sign} timers.elapsed_beyond(m, {timer}, now, {left}))"
             if type.kind is Kind.DTL or (type.kind is Kind.STRING and op not in _SIGNS):
                 return f"{self.named(partial(arithmetic.operate, op, operands=type))}({left}, {right})"
             is_real = type.kind is Kind.REAL
-            return f"arithmetic.differ({left}, {right})" if is_real and op is Op.UNEQUAL else f"({left} {sign} {right})"
+            return f"differ({left}, {right})" if is_real and op is Op.UNEQUAL else f"({left} {sign} {right})"
         if op in LOGICAL:
             return f"({left} {_BOOL_SIGNS[op] if is_lazy else sign} {right})"
-        divide = "divide_reals" if type.kind is Kind.REAL else "divide"
-        if function := {Op.DIVIDE: divide, Op.MODULO: "modulo", Op.POWER: "power"}.get(op):
-            return fitted(f"arithmetic.{function}({left}, {right})", type)
-        return fitted(f"{left} {sign} {right}", type)
+        if op in (Op.DIVIDE, Op.MODULO):
+            return divided(op, left, right, step.right, type)
+        return fitted(f"power({left}, {right})" if op is Op.POWER else f"{left} {sign} {right}", type)
+
+
+def _is_whole_sum(step: Binary) -> bool:
+    return step.op in (Op.ADD, Op.SUBTRACT) and step.type.kind in PLAIN_NUMBERS
 
 
 def _cut_each(length: int, texts: list[str]) -> list[str]:

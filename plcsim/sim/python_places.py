@@ -14,8 +14,10 @@ from plcsim.ir.layout import bit_offsets, element_strides
 from plcsim.ir.nodes import Const, Expression, Field, Index, Own, Reference, Slice, Var, scalar_of
 from plcsim.ir.types import BOOL, Kind, Scalar
 from plcsim.ir.variables import Array, Role, Struct, Timer, Variable
+from plcsim.ir.walk import has_effects
 from plcsim.sim.faults import Faults
 from plcsim.sim.images import image_of
+from plcsim.sim.python_numbers import wrapped
 from plcsim.sim.slots import Slots, offsets_in, size_of, start_values
 from plcsim.sim.timers import AT_REST, OUTPUTS
 
@@ -44,13 +46,6 @@ class Store:
     expression: str
 
 
-def fitted(text: str, type: Scalar) -> str:
-    """`arithmetic.fit`, written out. `text` may be an unbracketed sum or product."""
-    if type.kind is Kind.REAL:
-        return f"single({text}).value" if type.bits == 32 else f"({text})"
-    return f"(({text} + {-type.lowest} & {type.mask}) - {-type.lowest})" if type.signed else f"({text} & {type.mask})"
-
-
 class Places:
     def __init__(self, slots: Slots, faults: Faults, forcing: bool) -> None:
         self.slots = slots
@@ -68,6 +63,10 @@ class Places:
         self._scratch_count = 0
 
     def value(self, expression: Expression) -> str:
+        raise NotImplementedError
+
+    def unwrapped(self, expression: Expression) -> str | None:
+        """A sum of whole numbers as it is before it wraps. None for anything else."""
         raise NotImplementedError
 
     def scratch(self) -> str:
@@ -227,7 +226,8 @@ class Places:
             rows = f"({offset}) * ({highest} - {lowest} + 1) + " if offset else ""
             offset = f"{rows}{name} - {lowest}"
         if len(names) == 1 and not array.is_open:
-            element = f"{first + -array.ranges[0].start * size} + {names[0]}" + f" * {size}" * (size != 1)
+            start = str(first + -array.ranges[0].start * size)
+            element = f"{start} + " * (start != "0") + names[0] + f" * {size}" * (size != 1)
         else:
             element = f"{first} + ({offset}) * {size}"
         sink = self.slots.own_sinks.get(reference, self.slots.sinks[array.element])
@@ -236,12 +236,21 @@ class Places:
 
     def _indexes(self, reference: Index) -> tuple[list[str], str]:
         """A name for each index, and a test that sets them all and tells whether they are within the bounds."""
-        names = [self.scratch() for _ in reference.indexes]
+        bounds, index, type = self.bounds(reference.base), reference.indexes[0], scalar_of(reference.indexes[0])
+        if len(bounds) == 1 and (sum := self.unwrapped(index)):
+            name, (lowest, highest) = self.scratch(), bounds[0]
+            # Within bounds that the type holds, a sum has not wrapped.
+            is_within = f"{lowest} <= ({name} := {{}}) <= {highest}".format
+            known = reference.base.type.bounds[0] if isinstance(reference.base.type, Array) else None
+            if known and type.lowest <= known[0] and known[1] <= type.highest:
+                return [name], f"({is_within(sum)} or {is_within(wrapped(name, type))})"
+            return [name], f"({is_within(wrapped(sum, type))})"
+        names, values = [self.scratch() for _ in bounds], [self.value(each) for each in reference.indexes]
+        if len(bounds) == 1 and isinstance(index, Var) and values[0].isidentifier() and not has_effects(reference):
+            return values, f"({bounds[0][0]} <= {values[0]} <= {bounds[0][1]})"
         tests = (
-            f"({lowest} <= ({name} := {self.value(index)}) <= {highest})"
-            for name, index, (lowest, highest) in zip(
-                names, reference.indexes, self.bounds(reference.base), strict=True
-            )
+            f"({lowest} <= ({name} := {value}) <= {highest})"
+            for name, value, (lowest, highest) in zip(names, values, bounds, strict=True)
         )
         return names, " & ".join(tests)
 
@@ -273,9 +282,11 @@ class Places:
         else:
             assert isinstance(struct, Timer)
             text = OUTPUTS[struct.instruction].format(*(slot + offset for offset in range(len(AT_REST))))
-        if self.forcing:
-            text = f"forced_members.get(({slot}, {self.named(member.name)}), {text})"
-        return after(steps, text)
+        return after(steps, self.unless_forced(slot, member, text) if self.forcing else text)
+
+    def unless_forced(self, slot: Slot, member: Variable, text: str) -> str:
+        """A member that is worked out at each read. While it is forced, `text` is not."""
+        return f"(forced_members[w] if (w := ({slot}, {self.named(member.name)})) in forced_members else {text})"
 
     def _bits(self, text: str, reference: Reference) -> str:
         type = scalar_of(reference)
@@ -288,7 +299,7 @@ class Places:
         return (
             f"{self.named(partial(from_bits, type=type))}({pattern})"
             if type.kind is Kind.REAL
-            else fitted(pattern, type)
+            else wrapped(pattern, type)
         )
 
     def _inserted(self, whole: str, shift: int, type: Scalar, value: str) -> str:

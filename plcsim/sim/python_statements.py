@@ -1,6 +1,7 @@
 """IR statements as lines of Python."""
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from itertools import groupby
 
 from plcsim.ir.layout import is_pointer
 from plcsim.ir.nodes import (
@@ -29,7 +30,9 @@ from plcsim.ir.types import Scalar
 from plcsim.ir.variables import FunctionBlock, Role, Routine, Timer, Variable
 from plcsim.ir.walk import statements
 from plcsim.sim.python_expressions import Expressions
-from plcsim.sim.python_places import Slot, Store, fitted, into_slot
+from plcsim.sim.python_numbers import fitted, wrapped
+from plcsim.sim.python_places import Slot, Store, into_slot
+from plcsim.sim.python_tables import MOST_COLUMNS, column_of, looked_up
 from plcsim.sim.slots import offsets_in, size_of, start_values
 from plcsim.sim.timers import CALLED_AS, END, WAS_IN
 
@@ -86,7 +89,14 @@ class Statements:
         return lines
 
     def _body(self, body: Body) -> Lines:
-        return [line for statement in body for line in self._statement(statement)]
+        lines: Lines = []
+        paired = [(statement, column_of(statement, self.expressions)) for statement in body]
+        for _, group in groupby(paired, lambda pair: pair[1] and pair[1].selector):
+            run = list(group)
+            for part in (run[start : start + MOST_COLUMNS] for start in range(0, len(run), MOST_COLUMNS)):
+                table = looked_up([column for _, column in part if column], self.expressions)
+                lines += [table] if table else (line for statement, _ in part for line in self._statement(statement))
+        return lines
 
     def _statement(self, statement: Statement) -> Iterable[str]:
         expressions = self.expressions
@@ -134,7 +144,13 @@ class Statements:
             is_beyond = f"{counter} {'<' if loop.step.value < 0 else '>'} {last}"
         else:
             is_beyond = f"({counter} < {last} if {step} < 0 else {counter} > {last})"
-        advance = expressions.write(loop.counter, fitted(f"{counter} + {step}", scalar_of(loop.counter))).statement
+        type = scalar_of(loop.counter)
+        if isinstance(loop.step, Const) and counter.isidentifier():
+            # Nothing can see a local between the step and the test, and one that has to wrap is beyond the end.
+            advance = f"{counter} += {loop.step.value}"
+            is_beyond += " and " + is_beyond.replace(counter, f"({counter} := {wrapped(counter, type)})", 1)
+        else:
+            advance = expressions.write(loop.counter, fitted(f"{counter} + {step}", type)).statement
         passes = self._loop(loop, [f"if {is_beyond}: break", *self._body(loop.body)], between=advance)
         return [start, expressions.write(loop.counter, first).statement, *passes]
 

@@ -72,6 +72,8 @@ class Timers:
     def preset(self, m: Memory, at: int, now: int, time: int) -> None:
         m[at + _PRESET] = time
         if now < m[at + END]:
+            # The scan may have read Q by this end, and may yet put it back.
+            self.wake = min(self.wake, m[at + END])
             _run(m, at, m[at + START], time)
 
     def output(self, m: Memory, at: int, now: int) -> bool:
@@ -98,14 +100,17 @@ class Timers:
         # An outside write can start a timer for the coming scan, while the last one is still shown.
         return max(now - m[at + START], 0)
 
-    def elapsed_beyond(self, m: Memory, at: int, now: int, limit: int) -> Any:
-        """ET - limit, for a comparison. Its sign changes only when ET reaches the limit, so scans can be skipped."""
-        if now >= m[at + END]:
-            return m[at + REST] - limit
-        reached: int = m[at + START] + limit
-        if now <= reached < self.wake:
-            self.wake = reached
-        return now - reached
+    def nearing_zero(self, now: int, value: int, rate: int) -> int:
+        """Gives `value`, which changes by `rate` each millisecond, and wakes no later than its sign changes."""
+        if rate and value * rate <= 0 and (time := now - value // rate) < self.wake:
+            self.wake = time
+        return value
+
+    def nearing_multiple(self, now: int, value: int, rate: int, step: int) -> int:
+        """The same, for when it reaches or leaves a multiple of `step`."""
+        if rate and (time := now + (-value if rate > 0 else value) % step // abs(rate)) < self.wake:
+            self.wake = time
+        return value
 
 
 def _run(m: Memory, at: int, start: int, preset: int) -> None:
