@@ -14,6 +14,7 @@ from plcsim.ir.variables import Variable
 from plcsim.ir.walk import has_effects
 from plcsim.sim.bytecode import batches, compiled
 from plcsim.sim.faults import Overrun, fuel
+from plcsim.sim.parts import Part, parts_of
 from plcsim.sim.probes import Probe
 from plcsim.sim.python_expressions import Expressions
 from plcsim.sim.python_statements import Lines, Statements, indented
@@ -50,7 +51,34 @@ class Code:
 
     @cached_property
     def scan(self) -> Step:
-        return self._step(*((block.scan, block.temps) for block in self._program.scan_order))
+        if not self.parts:
+            return self._step(*((block.scan, block.temps) for block in self._program.scan_order))
+        steps, refuel = self.steps_of_parts, self.refuel
+
+        def scan(memory: Memory, now: int) -> None:
+            refuel()
+            for step in steps:
+                step(memory, now)
+
+        return scan
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return parts_of(self._program)
+
+    @cached_property
+    def steps_of_parts(self) -> list[Step]:
+        """`refuel` has to be called once in each scan, before them."""
+
+        def lines() -> Lines:
+            bodies = (["def part(m, now):", *indented(self._statements.block(*part))] for part in self.parts)
+            return ["parts = []", *(line for body in bodies for line in (*body, "parts.append(part)"))]
+
+        self._define(lines)
+        return self._expressions.names.pop("parts")  # type: ignore[return-value]
+
+    def refuel(self) -> None:
+        self._expressions.names["fuel"] = fuel()
 
     def _step(self, *blocks: tuple[Body, Iterable[Variable]]) -> Step:
         def lines() -> Lines:

@@ -9,6 +9,11 @@ _SLOTS_COPIED_FOR_ONE_NOTED = 40
 _LEAST_SLOTS = 1000
 
 
+def flipped_a_zero(before: Memory, after: Memory, reals: list[int]) -> bool:
+    """Of two memories that are equal. 0.0 equals -0.0, but a division can tell them apart."""
+    return any(after[slot] is not before[slot] and after[slot].hex() != before[slot].hex() for slot in reals)
+
+
 class Journal:
     """Stands in for the memory during one scan, and notes each slot that is read or written."""
 

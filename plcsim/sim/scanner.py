@@ -6,13 +6,18 @@ memory as it was, every later one will too, until a timer ends, an ET that was r
 
 from typing import Any, NoReturn
 
+from plcsim.sim.agenda import Agenda, agenda_for
 from plcsim.sim.code import Sampler
 from plcsim.sim.faults import Overrun
-from plcsim.sim.journal import Journal, Policy
+from plcsim.sim.journal import Journal, Policy, flipped_a_zero
 from plcsim.sim.machine import Machine
-from plcsim.sim.timers import END, NEVER, Memory
+from plcsim.sim.timers import END, NEVER
 
 _LONG_BUSY = 32
+_MOST_IN_A_ROW = 1 << 20
+# Whole scans before an agenda is tried: at first, so that a short run never pays for making one, and at most.
+_FIRST_WAIT = 64
+_LONGEST_WAIT = 4096
 
 
 class Scanner:
@@ -30,6 +35,9 @@ class Scanner:
         self.machine = machine
         self._ends = {first + END for first in machine.slots.timers.values()}
         self._policy = Policy(len(machine.memory))
+        self._agenda: Agenda | None = None
+        self._wait = _FIRST_WAIT
+        self._whole_scans_left = self._wait if machine.code.parts else NEVER
         self.disturb()
 
     def disturb(self) -> None:
@@ -52,31 +60,79 @@ class Scanner:
 
     def advance(self, last: int, sampler: Sampler | None) -> bool:
         """Runs the scans that are due up to the time `last`. Stops early, with True, when the sample changes."""
-        return self._run_those_due(last, sampler) if self.skip else self._run_all(last, sampler)
+        if not self.skip:
+            return self._run_all(last, sampler)
+        known = self.sample
+        while self.due <= last and self.sample is known:
+            if self._whole_scans_left:
+                self._run_those_due(last, sampler)
+            elif agenda := self._usable_agenda():
+                self._run_parts_due(agenda, last, sampler)
+        return self.sample is not known
+
+    def _usable_agenda(self) -> Agenda | None:
+        if self.machine.forces:
+            # A write to a forced variable is kept beneath it, where no comparison of the memory would find it.
+            self._go_back_to_whole_scans()
+            return None
+        self._agenda = self._agenda or agenda_for(self.machine)
+        if self._agenda is None:
+            self._whole_scans_left = NEVER
+        return self._agenda
+
+    def _go_back_to_whole_scans(self) -> None:
+        self._whole_scans_left, self._wait = self._wait, min(2 * self._wait, _LONGEST_WAIT)
+        if self._agenda:
+            self._agenda.forget()
+
+    def _run_parts_due(self, agenda: Agenda, last: int, sampler: Sampler | None) -> None:
+        memory, timers, cycle, known = self.machine.memory, self.machine.timers, self.cycle, self.sample
+        due = self.due
+        while due <= last and self.sample is known:
+            now = due
+            try:
+                wake = agenda.scan(memory, now, now < self._trusted_from)
+                if sampler:
+                    timers.wake = wake
+                    if (fresh := sampler(memory, now)) != known:
+                        self.sample = fresh
+                    wake = timers.wake
+            except Overrun as overrun:
+                self._stop(now, overrun)
+            self.executed += 1
+            self.next_scan = now + cycle
+            self._idle_until = due = -(-wake // cycle) * cycle if wake > now else now + cycle
+            if not agenda.pays:
+                self._go_back_to_whole_scans()
+                return
 
     def _run_all(self, last: int, sampler: Sampler | None) -> bool:
         memory, scan, known = self.machine.memory, self.machine.code.scan, self.sample
-        now = self.next_scan - self.cycle
-        for now in range(self.next_scan, last + 1, self.cycle):
-            try:
-                scan(memory, now)
-                if sampler and (sample := sampler(memory, now)) != known:
-                    self.sample = sample
-                    break
-            except Overrun as overrun:
-                self._stop(now, overrun)
+        now, times = self.next_scan - self.cycle, range(self.next_scan, last + 1, self.cycle)
+        try:
+            if sampler is None:
+                for now in times:
+                    scan(memory, now)
+            else:
+                for now in times:
+                    scan(memory, now)
+                    if (sample := sampler(memory, now)) != known:
+                        self.sample = sample
+                        break
+        except Overrun as overrun:
+            self._stop(now, overrun)
         self.executed += (now - self.next_scan) // self.cycle + 1
         self.next_scan = now + self.cycle
         return self.sample is not known
 
-    def _run_those_due(self, last: int, sampler: Sampler | None) -> bool:
+    def _run_those_due(self, last: int, sampler: Sampler | None) -> None:
         machine, cycle, known, ends = self.machine, self.cycle, self.sample, self._ends
-        memory, scan, timers, has_reals = machine.memory, machine.code.scan, machine.timers, bool(machine.slots.reals)
+        memory, scan, timers, reals = machine.memory, machine.code.scan, machine.timers, machine.slots.reals
         trusted_from, sample, executed, busy = self._trusted_from, known, 0, self._busy_scans
         policy, may_note = self._policy, self._policy.may_pay and not machine.forces
-        due = self.due
+        due, most = self.due, min(self._whole_scans_left, _MOST_IN_A_ROW)
         now = self.next_scan - cycle
-        while due <= last and sample is known:
+        while due <= last and sample is known and executed < most:
             now = due
             # Copying a large memory costs more than its scan, so logic that stays busy is checked only now and then.
             is_checked = busy < _LONG_BUSY or busy % _LONG_BUSY == 0
@@ -97,7 +153,7 @@ class Scanner:
                 policy.learn(journal)
                 is_idle = journal.is_unchanged()
             else:
-                is_idle = memory == before and not (has_reals and self._flipped_a_zero(before))
+                is_idle = memory == before and not (reals and flipped_a_zero(before, memory, reals))
             if is_idle and now >= trusted_from:
                 wake = timers.wake
                 # The end of a timer that neither the scan nor the sampler looked at changes nothing.
@@ -108,15 +164,10 @@ class Scanner:
                     busy = 0
                     due = -(-wake // cycle) * cycle
         self.executed += executed
+        self._whole_scans_left -= executed
         self._busy_scans = busy
         self.next_scan, self._idle_until, self.sample = now + cycle, due, sample
-        return sample is not known
 
     def _stop(self, now: int, overrun: Overrun) -> NoReturn:
         self.next_scan, self.executed = now + self.cycle, self.executed + 1
         raise self.machine.stop(overrun) from None
-
-    def _flipped_a_zero(self, before: Memory) -> bool:
-        """0.0 equals -0.0, but a division can tell them apart."""
-        memory = self.machine.memory
-        return any(memory[slot].hex() != before[slot].hex() for slot in self.machine.slots.reals)
