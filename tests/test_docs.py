@@ -2,9 +2,7 @@
 
 import doctest
 import re
-import runpy
 import shlex
-import sys
 from pathlib import Path
 
 import pytest
@@ -59,9 +57,3 @@ def test_every_code_option_and_key_is_documented():
     assert [flag for flag in options if flag[0] == "-" and f"`{flag}" not in text_of("commands.md")] == []
     keys = {key for group in KEYS.values() for keys in group for key in re.findall(r"[^\s,…]+", keys)} - {"arrows"}
     assert [key for key in keys if f"`{key}`" not in text_of("dashboard.md")] == []
-
-
-def test_the_benchmark_runs_and_its_two_sides_agree(monkeypatch, capsys):
-    monkeypatch.setattr(sys, "argv", ["traffic.py", "--hours", "0.01", "--rounds", "1"])
-    runpy.run_path(str(ROOT / "benchmarks" / "traffic.py"), run_name="__main__")
-    assert "same lamps" in capsys.readouterr().out

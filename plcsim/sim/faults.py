@@ -94,12 +94,21 @@ class Faults:
 
 
 def fuel() -> Iterator[None]:
-    return chain.from_iterable(_rations())
+    return chain(repeat(None, _FIRST_RATION), _FURTHER_FUEL)
+
+
+class _FurtherFuel:
+    """Made only by a scan that gets so far, as a generator costs more than a short loop."""
+
+    def __iter__(self) -> Iterator[None]:
+        return chain.from_iterable(_rations())
+
+
+_FURTHER_FUEL = _FurtherFuel()
 
 
 def _rations() -> Iterator[Iterator[None]]:
     """The clock is read only between them, and in most scans not at all."""
-    yield repeat(None, _FIRST_RATION)
     given, end = _FIRST_RATION, thread_time() + MOST_SECONDS
     while ration := min(given, _LARGEST_RATION, MOST_ITERATIONS - given):
         yield repeat(None, ration)

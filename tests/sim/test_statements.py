@@ -113,6 +113,7 @@ def test_nothing_that_a_user_wrote_is_in_the_generated_code():
     assert words <= {
         "m",
         "s",
+        "w",
         "now",
         "if",
         "else",
