@@ -5,15 +5,18 @@ import platform
 
 import busy
 import jitter
+import loading
 import machines
 import traffic
 
 PARTS = {
     "traffic": traffic.rows,
-    "peers": traffic.rows_of_peers,
     "busy": busy.rows,
+    # While this process is small, as a child's peak of memory begins as its parent's.
+    "loading": loading.rows,
     "machines": machines.rows,
     "memory": traffic.rows_of_memory,
+    "peers": traffic.rows_of_peers,
     "jitter": jitter.rows,
 }
 VERDICTS = {True: "met", False: "MISSED", None: ""}
