@@ -69,12 +69,11 @@ class Code:
     @cached_property
     def steps_of_parts(self) -> list[Step]:
         """`refuel` has to be called once in each scan, before them."""
-
-        def lines() -> Lines:
-            bodies = (["def part(m, now):", *indented(self._statements.block(*part))] for part in self.parts)
-            return ["parts = []", *(line for body in bodies for line in (*body, "parts.append(part)"))]
-
-        self._define(lines)
+        bodies = (indented(self._statements.block(*part)) for part in self.parts)
+        self._define(["parts = []"])
+        with _not_too_deep():
+            for batch in batches(["def part(m, now):", *body, "parts.append(part)"] for body in bodies):
+                self._define(batch)
         return self._expressions.names.pop("parts")  # type: ignore[return-value]
 
     def refuel(self) -> None:
