@@ -96,6 +96,19 @@ def test_the_dashboard_flushes_its_trace_and_says_afterwards_what_it_lost(on_das
     assert "note: t.csv: Lamp is no longer traced from 0:00:00.020" in result.stderr
 
 
+def test_the_dashboard_saves_retentive_data_and_says_afterwards_what_a_reload_lost(on_dashboard):
+    async def operate(pilot):
+        pilot.app.session.write(pilot.app.session.link.program.tags["Kept"], 7)
+        pilot.app.session.load(compile_sources([Source("p.fsm", "VAR_GLOBAL RETAIN Kept : Int; END_VAR")]))
+        await pilot.press("q")
+
+    Path("p.fsm").write_text("VAR_GLOBAL RETAIN Kept : Int; Lost : Int; END_VAR")
+    command("run", "p.fsm", "-q", "--retain", "r", "--set", "Lost=3")
+    on_dashboard(operate)
+    assert "are kept in a copy of it, r.old1" in command("run", "p.fsm", "--retain", "r").stderr
+    assert "Kept : Int := 7" in Path("r").read_text() and "Lost : Int := 3" in Path("r.old1").read_text()
+
+
 def test_the_watchdog_gives_status_1_after_the_summary(at_six_seconds):
     def overrun():
         raise plcsim.WatchdogError("p.fsm:7: this loop does not end")

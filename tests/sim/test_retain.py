@@ -171,9 +171,39 @@ def test_a_reload_that_drops_a_variable_keeps_a_copy():
 
 def test_a_force_is_not_kept():
     plc = simulator(kept("a : Int := 1;"))
-    with plcsim.RetainFile(FILE, plc):
+    with plcsim.RetainFile(FILE, plc) as file:
         plc.force("a", 5)
-    assert run(kept("a : Int;"))[0]["a"] == 1
+        file.save()
+        plc["a"] = 2
+    assert run(kept("a : Int;"))[0]["a"] == 2
+
+
+def test_a_forced_state_stays_and_its_time_runs_on():
+    text = in_an_instance("FSM M INITIAL STATE A WHEN x GOTO B; STATE B AFTER T#1s GOTO A; END_FSM")
+    plc = simulator(text)
+    with plcsim.RetainFile(FILE, plc):
+        plc.step()
+        plc.force("One.M.State", "B")
+        plc.run("600ms")
+    plc, notes = run(text, "390ms")
+    assert (notes, plc["One.M.State"]) == ([], "B")
+    plc.step()
+    assert plc["One.M.State"] == "A"
+
+
+def test_a_later_save_sees_a_zero_change_its_sign():
+    plc = simulator(kept("r : Real;", "r := -r;"))
+    with plcsim.RetainFile(FILE, plc) as file:
+        file.save()
+        plc.step()
+    assert "r : Real := -0.0" in FILE.read_text()
+
+
+def test_no_file_is_written_that_is_too_large_to_be_read(monkeypatch):
+    monkeypatch.setattr("plcsim.sim.retain.file.MOST_BYTES", 300)
+    with pytest.raises(plcsim.PlcsimError, match="over the limit of 300 bytes"):
+        run(kept("a : Array[1..30] of Int;"))
+    assert names_here() == []
 
 
 def test_the_middle_of_a_scan_is_never_saved():

@@ -16,6 +16,7 @@ from plcsim.sim.retain.inventory import Inventory
 from plcsim.sim.retain.lock import locked
 from plcsim.sim.retain.restoring import Restoration, holds_value, is_internal
 from plcsim.sim.simulator import Simulator
+from plcsim.syntax.sizes import MOST_BYTES
 
 _SECONDS_BETWEEN_SAVES = 1.0
 _SHARE_FOR_SAVING = 0.01
@@ -90,30 +91,36 @@ class RetainFile:
         self._due = began + max(_SECONDS_BETWEEN_SAVES, (time.monotonic() - began) / _SHARE_FOR_SAVING)
 
     def _restore(self) -> None:
-        restoration = Restoration(self._inventory, read_entries(self.path))
+        entries = read_entries(self.path)
+        restoration = Restoration(self._inventory, entries)
         if restoration.is_foreign and not self._overwrite:
             raise PlcsimError(
                 f"{self.path}: it holds the data of {listing(restoration.sources, 'and', 3) or 'another program'}, "
                 "and this program has none of its variables; name another file, or give --overwrite"
             )
         self.notes = restoration.restart(self._plc)
-        self.is_restored, self._needs_copy = True, restoration.loses_values
+        self.is_restored, self._needs_copy, self._saved = True, restoration.loses_values, entries
 
     def _capture(self) -> tuple[list[Entry], Entry, int]:
         plc = self._plc
-        if self._inventory.machine is not plc.machine:
+        if is_reloaded := self._inventory.machine is not plc.machine:
             self._inventory = Inventory(plc.machine)
         next_scan = plc.scans * plc.cycle
-        return self._inventory.entries(next_scan), self._inventory.clock(next_scan), plc.now
+        entries = self._inventory.entries(next_scan)
+        if is_reloaded and not _variables_in(self._saved or []) <= _variables_in(entries):
+            self._needs_copy = True
+        return entries, self._inventory.clock(next_scan), plc.now
 
     def _write(self, entries: list[Entry], clock: Entry, now: int) -> list[str]:
-        files, notes = {}, []
-        if (self._needs_copy or _drops_variables(self._saved or [], entries)) and self._file.is_file():
+        files, notes, data = {}, [], text_of([*entries, clock]).encode()
+        if len(data) > MOST_BYTES:
+            raise PlcsimError(f"{self.path}: cannot be written: it would be over the limit of {MOST_BYTES:,} bytes")
+        if self._needs_copy and self._file.is_file():
             copy = free_name(self._file, f"{self._file.name}.old")
             with writing(copy):
                 files[copy] = self._file.read_bytes()
             notes.append(f"the values that did not carry over are kept in a copy of it, {copy.name}")
-        replace_files(files | {self._file: text_of([*entries, clock]).encode()})
+        replace_files(files | {self._file: data})
         self._saved, self._saved_at, self._needs_copy = entries, now, False
         return notes
 
@@ -135,9 +142,5 @@ class RetainFile:
             self.on_note(text)
 
 
-def _drops_variables(before: list[Entry], after: list[Entry]) -> bool:
-    """As a reload may."""
-    changed = set(before).difference(after)
-    kept = {(entry.name.lower(), entry.type) for entry in after} if changed else set()
-    lost = (entry for entry in changed if (entry.name.lower(), entry.type) not in kept)
-    return any(holds_value(entry) and not is_internal(entry.name) for entry in lost)
+def _variables_in(entries: list[Entry]) -> set[tuple[str, str]]:
+    return {(entry.name.lower(), entry.type) for entry in entries if holds_value(entry) and not is_internal(entry.name)}

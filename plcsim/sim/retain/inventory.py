@@ -1,6 +1,8 @@
 """What is retentive in a machine, and its entries for a retain file."""
 
 from collections.abc import Iterator
+from itertools import compress, count
+from operator import is_not
 from pathlib import PurePath
 
 from plcsim.ir import dates
@@ -14,7 +16,7 @@ from plcsim.sim import carry
 from plcsim.sim.machine import Machine
 from plcsim.sim.retain.document import Entry
 from plcsim.sim.retain.spelling import name_text, timer_text, type_text, value_text, word
-from plcsim.sim.timers import AT_REST
+from plcsim.sim.timers import AT_REST, Memory
 
 # The types of the entries that hold no variable.
 SOURCE, CLOCK, ANCHOR, NODE = "(source)", "(clock)", "(anchor)", "(node)"
@@ -41,17 +43,23 @@ class Inventory:
             if token and _is_retentive(path := path_of(token.position)):
                 self.state_machines[name_text(path)] = block
         self.sources = [word(PurePath(source.path).name) for source in machine.program.sources]
-        self._spelt: dict[Tag, tuple[Value, Entry]] = {}
+        self._listed = list(self.tags.items())
+        self._slots = [machine.slots.of(tag.path) for tag in self.tags.values()]
+        self._spelt = [Entry(name, type_text(tag.type), "") for name, tag in self._listed]
+        self._seen: Memory = [None] * len(self._slots)
+        """What each slot held when its entry was spelt."""
 
     def entries(self, now: int) -> list[Entry]:
         """`now` is the time of the next scan."""
         machine, held = self.machine, self._held_by_forces()
-        entries = [Entry(RUN, SOURCE, name) for name in self.sources]
-        for name, tag in self.tags.items():
-            value, spelt = held[tag] if tag in held else machine.get(tag), self._spelt.get(tag)
-            if spelt is None or spelt[0] is not value:
-                spelt = self._spelt[tag] = value, Entry(name, type_text(tag.type), value_text(tag, value))
-            entries.append(spelt[1])
+        # By identity, as 0.0 equals -0.0. A slot does not show what changes beneath a force.
+        seen = [object() for _ in self._slots] if machine.forces else list(map(machine.memory.__getitem__, self._slots))
+        for at in compress(count(), map(is_not, seen, self._seen)):
+            name, tag = self._listed[at]
+            value = held[tag] if tag in held else machine.get(tag)
+            self._spelt[at] = Entry(name, self._spelt[at].type, value_text(tag, value))
+        self._seen = seen
+        entries = [*(Entry(RUN, SOURCE, name) for name in self.sources), *self._spelt]
         for name, path in self.timers.items():
             first = machine.slots.timers[path]
             entries.append(

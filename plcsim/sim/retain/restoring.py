@@ -1,8 +1,10 @@
 """A warm restart from the entries of a retain file, which another version of the program may have written."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import filterfalse
 
 from plcsim.errors import BadValueError, listing
 from plcsim.ir.tags import Tag
@@ -10,7 +12,7 @@ from plcsim.ir.types import Value
 from plcsim.ir.values import check_range, show_value
 from plcsim.sim import carry
 from plcsim.sim.retain.document import Entry
-from plcsim.sim.retain.inventory import ANCHOR, CLOCK, NODE, SOURCE, Inventory
+from plcsim.sim.retain.inventory import ANCHOR, CLOCK, NODE, RUN, SOURCE, Inventory
 from plcsim.sim.retain.spelling import name_text, timer_of, type_text, value_of, word
 from plcsim.sim.simulator import Simulator
 
@@ -30,13 +32,16 @@ class Restoration:
     """Works out what carries over. Nothing changes before `restart`."""
 
     def __init__(self, inventory: Inventory, entries: Sequence[Entry]) -> None:
-        self._inventory, self._entries = inventory, entries
+        self._inventory = inventory
+        self._premises: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for entry in filterfalse(holds_value, entries):
+            self._premises[entry.type, entry.name.lower()].append(entry.value)
         self._left = {entry.name.lower(): entry for entry in entries if holds_value(entry)}
         self._losses: list[str] = []
         self._misfits: list[tuple[Tag, str]] = []
         self._new: list[str] = []
         names = {name.lower() for name in (*inventory.tags, *inventory.timers)}
-        self.sources = [entry.value for entry in entries if entry.type == SOURCE]
+        self.sources = self._premises[SOURCE, RUN]
         self.is_foreign = (
             bool(self._left) and names.isdisjoint(self._left) and not {*self.sources} & {*inventory.sources}
         )
@@ -62,7 +67,7 @@ class Restoration:
         carry.put_all(machine, self._values)
         for first, slots in self._timers.items():
             machine.memory[first : first + len(slots)] = slots
-        for text in self._texts(CLOCK):
+        for text in self._premises[CLOCK, RUN]:
             if re.fullmatch("-?[0-9]{1,19}", text):
                 machine.memory[machine.slots.clock_offset] = int(text)
         plc.restart()
@@ -72,20 +77,16 @@ class Restoration:
             notes.append(f"not in the file, so with start values: {listing(self._new, 'and', _MOST_LISTED)}")
         for name, block in inventory.state_machines.items():
             node = inventory.node_text(block, 0)
-            if any(text.lower() != node.lower() for text in self._texts(NODE, name)):
+            if any(text.lower() != node.lower() for text in self._premises[NODE, name.lower()]):
                 notes.append(carry.enter_anew(machine, block, 0))
         plc.intervene()
         return self._losses + notes
-
-    def _texts(self, type: str, name: str | None = None) -> list[str]:
-        entries = (each for each in self._entries if each.type == type)
-        return [each.value for each in entries if name is None or each.name.lower() == name.lower()]
 
     def _uproot(self) -> Iterable[str]:
         """Drops the memory of each block whose state would mean something else now."""
         for name, footing in self._inventory.footings.items():
             kept = {word(anchor.text).lower() for anchor in footing.anchors}
-            if lost := [text for text in self._texts(ANCHOR, name) if text.lower() not in kept]:
+            if lost := [text for text in self._premises[ANCHOR, name.lower()] if text.lower() not in kept]:
                 self._losses.append(f"{name} starts afresh, as it no longer has {lost[0]}")
                 prefix = name.lower() + "."
                 self._left = {key: entry for key, entry in self._left.items() if not key.startswith(prefix)}
