@@ -10,7 +10,7 @@ from plcsim.syntax.diagnostics import Diagnostic, SourceError
 MOST_FILES = 5000
 MOST_BYTES = 20_000_000
 """Of any file that is read, and of all sources together."""
-MOST_TOKENS = 750_000
+MOST_TOKENS = 600_000
 LONGEST_WORD = 1000
 MOST_NESTING = 32
 
