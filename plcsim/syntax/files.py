@@ -199,7 +199,8 @@ def _decode_code_page(data: bytes) -> str:
         # An editor changes the encoding and leaves the declaration as it was.
         with suppress(LookupError, ValueError):
             if (text := data.decode(declared[1].decode())).lstrip().startswith("<?xml"):
-                return text
+                # Python has codecs that give half a character, which this refuses.
+                return text.encode().decode()
     return data.decode("cp1252", errors="replace")
 
 

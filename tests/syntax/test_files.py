@@ -6,6 +6,7 @@ import pytest
 from support import ROOT, TRAFFIC, command
 
 import plcsim
+from plcsim.syntax.files import read_text
 
 TEXT = TRAFFIC.read_text(encoding="utf-8").replace("// A crossroads", "// Eine Straßenkreuzung – à 5 €")
 EXPECTED = (ROOT / "tests" / "examples" / "expected" / "traffic.csv").read_text()
@@ -76,3 +77,9 @@ def test_a_folder_with_no_source_of_its_own_stands_for_its_tree():
         Path(name).write_text("STARTUP END_STARTUP")
     assert [Path(source.path).name for source in plcsim.load("plc").sources] == ["t.udt", "b.scl", "a.scl"]
     assert [Path(source.path).name for source in plcsim.load("plc/Program blocks").sources] == ["b.scl"]
+
+
+def test_a_declared_encoding_that_gives_no_valid_text_is_passed_over():
+    text = "<?xml version='1.0' encoding='unicode_escape'?><a>\\ud800 é</a>"
+    Path("t.xml").write_bytes(text.encode("cp1252"))
+    assert read_text("t.xml") == text
