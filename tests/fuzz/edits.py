@@ -109,7 +109,7 @@ def edit_xml(data, rng):
 def archive(members):
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as file:
         for name, data in members.items():
-            file.writestr(zipfile.ZipInfo(name), data)
+            file.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
     return packed.getvalue()
 
 

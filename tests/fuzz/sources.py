@@ -32,13 +32,21 @@ _ALL_STAGES = r"plcsim.(syntax|compiler|sim|export|s7|ir.(?!walk|rewrite))"
 _TABLES = "tag_tables|xml_tree|syntax.files|global_data"
 
 
-def check_file(name, data):
+def _compiled(name, data):
     compilation = attempt(lambda: compile_sources([read_source(saved(name, data))]), name)
-    if compilation is None:
-        return False
-    for warning in compilation.warnings:
+    for warning in compilation.warnings if compilation else ():
         assert_fit_to_show(str(warning), name)
-    program = compilation.program
+    return compilation and compilation.program
+
+
+def check_compiler(data):
+    """Without the back ends, which take nine tenths of the time."""
+    return _compiled("fuzzed.fsm", data) is not None
+
+
+def check_file(name, data):
+    if (program := _compiled(name, data)) is None:
+        return False
     if attempt(lambda: _scan(program), name) and attempt(lambda: _suits_the_runtime(program)):
         assert_same_scans(program, 3)
     attempt(lambda: export_st(program, "unit"))
@@ -93,6 +101,15 @@ def _programs():
     return [*short, _BLOCKS.encode(), as_tia_writes]
 
 
+def _edit_program(data, rng):
+    if rng.random() > 0.15:
+        return edit_source(data, rng)
+    lines, others = data.split(b"\n"), rng.choice(_programs()).split(b"\n")
+    at, first = rng.randrange(len(lines)), rng.randrange(len(others))
+    spliced = [*lines[:at], *others[first : first + rng.randint(1, 3)], *lines[at:]]
+    return b"\n".join(rng.choice([spliced, spliced, lines + others]))
+
+
 _BLOCKS = """
 TYPE Pair STRUCT low : Int := 1; high : Array[1..2] of Real; END_STRUCT END_TYPE
 VAR_GLOBAL Start : Bool; one : Unit; both : Pair; END_VAR
@@ -141,7 +158,8 @@ def _workbooks():
 
 
 TARGETS = {
-    "source": Target(partial(check_file, "fuzzed.fsm"), _programs, edit_source, 60, _ALL_STAGES),
+    "compiler": Target(check_compiler, _programs, _edit_program, 100, "plcsim.(syntax|compiler)"),
+    "source": Target(partial(check_file, "fuzzed.fsm"), _programs, _edit_program, 40, _ALL_STAGES),
     "pnml": Target(partial(check_file, "fuzzed.pnml"), _nets, edit_xml, 20, "pnml|xml_tree|notations.net"),
     "xlsx": Target(partial(check_file, "fuzzed.xlsx"), _workbooks, edit_archive, 15, _TABLES),
     "xml": Target(partial(check_file, "fuzzed.xml"), lambda: [_XML, _OPENNESS], edit_xml, 20, _TABLES),
