@@ -163,7 +163,7 @@ class Expressions(Places):
         if timed is None:
             text = self.value(first)
         else:
-            text, steps = self._end_of_ramp(steps[timed]), steps[timed + 1 :]
+            text, steps = self._ramps.ended(steps[timed]), steps[timed + 1 :]
         spilled: list[str] = []
         scratch = self.scratch() if len(steps) > _LONGEST_CHAIN else ""
         depth = 0
@@ -181,17 +181,12 @@ class Expressions(Places):
                 # Wrapping once, at the end, gives the same.
                 text = f"({text} {step.op.value} {self.value(step.right)})"
             else:
-                text = self._operation(step, text, is_lazy)
+                text = self.operation(step, text, self.value(step.right), is_lazy)
             depth, joins = depth + 1, step.op if is_lazy else None
         return after(spilled, text)
 
-    def _end_of_ramp(self, step: Binary) -> str:
-        if step.op in COMPARISONS:
-            return self._ramps.compared(step, _SIGNS.get(step.op, step.op.value))
-        return self._ramps.quotient(step)
-
-    def _operation(self, step: Binary, left: str, is_lazy: bool) -> str:
-        op, type, right = step.op, scalar_of(step.left), self.value(step.right)
+    def operation(self, step: Binary, left: str, right: str, is_lazy: bool = False) -> str:
+        op, type = step.op, scalar_of(step.left)
         sign = _SIGNS.get(op, op.value)
         if op in COMPARISONS:
             if type.kind is Kind.DTL or (type.kind is Kind.STRING and op not in _SIGNS):

@@ -17,6 +17,7 @@ from plcsim.ir.variables import Array, Role, Struct, Timer, Variable
 from plcsim.ir.walk import has_effects
 from plcsim.sim.faults import Faults
 from plcsim.sim.images import image_of
+from plcsim.sim.intervals import Interval, interval_of
 from plcsim.sim.python_numbers import wrapped
 from plcsim.sim.slots import Slots, offsets_in, size_of, start_values
 from plcsim.sim.timers import AT_REST, OUTPUTS
@@ -59,6 +60,8 @@ class Places:
         """The outputs of the call that has just been made."""
         self.fixed: dict[Reference, Slot] = {}
         """The instance that has just been called, whose index the call may have changed."""
+        self.counters: dict[Variable, Interval] = {}
+        """Those of the loops that are being translated, as far as they are known."""
         self._locals: dict[Variable, str] = {}
         self._scratch_count = 0
 
@@ -220,7 +223,11 @@ class Places:
         known = [index.value for index in reference.indexes if isinstance(index, Const)]
         if len(known) == len(array.bounds) and not array.is_open:
             return first + array.position(known) * size
-        names, within = self._indexes(reference)
+        is_safe = self._is_within_bounds(reference.indexes, array) and not has_effects(reference)
+        if is_safe:
+            names, within = [f"({self.unwrapped(each) or self.value(each)})" for each in reference.indexes], ""
+        else:
+            names, within = self._indexes(reference)
         offset = ""
         for name, (lowest, highest) in zip(names, self.bounds(reference.base), strict=True):
             rows = f"({offset}) * ({highest} - {lowest} + 1) + " if offset else ""
@@ -230,9 +237,15 @@ class Places:
             element = f"{start} + " * (start != "0") + names[0] + f" * {size}" * (size != 1)
         else:
             element = f"{first} + ({offset}) * {size}"
+        if is_safe:
+            return Slot(f"({element})")
         sink = self.slots.own_sinks.get(reference, self.slots.sinks[array.element])
         miss = self.named(self.faults.index_fault(reference.span, sink, start_values(array.at(None), sink, blank=True)))
         return Slot(f"({element} if {within} else {miss}(m, now, {', '.join(names)}))")
+
+    def _is_within_bounds(self, indexes: tuple[Expression, ...], array: Array) -> bool:
+        pairs = zip((interval_of(index, self.counters) for index in indexes), array.ranges, strict=True)
+        return all(found and found[0] in valid and found[1] in valid for found, valid in pairs)
 
     def _indexes(self, reference: Index) -> tuple[list[str], str]:
         """A name for each index, and a test that sets them all and tells whether they are within the bounds."""

@@ -2,8 +2,8 @@
 
 A running ET is a ramp: it rises by one each millisecond. A sum or a difference of ramps and of values that stand still
 is a ramp too, with another rate, and so are its remainder and its conversions, between the points at which they jump.
-A comparison of ramps, or a ramp divided by a constant, stands still until a time that can be reckoned. Scans before
-that can be skipped. Any other use of a running ET has every scan executed.
+A comparison of ramps, or a ramp divided by a constant, stands still until a time that can be reckoned. So does a
+comparison of a ramp that was made a Real and scaled. Any other use of a running ET has every scan executed.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ Ramp = tuple[str, str]
 
 def ends_a_ramp(step: Binary) -> bool:
     if step.op in COMPARISONS:
-        return _is_ramp(step.left) or _is_ramp(step.right)
+        return any(_is_ramp(side) or _scale_of(side) for side in (step.left, step.right))
     return step.op is Op.DIVIDE and _has_divisor(step) and _is_ramp(step.left)
 
 
@@ -40,6 +40,21 @@ def _is_ramp(expression: Expression, depth: int = 0) -> bool:
     if isinstance(expression, Field) and expression.member.computed and not expression.member.formula:
         return isinstance(expression.base.type, Timer) and expression.member.name == "ET"
     return depth < _DEEPEST and any(_is_ramp(part, depth + 1) for part in _carriers(expression))
+
+
+def _scale_of(expression: Expression, depth: int = 0) -> float | None:
+    """For a Real that is a ramp times some constants, about their product."""
+    if depth == _DEEPEST or not (isinstance(expression, Binary | Convert) and expression.type.kind is Kind.REAL):
+        return None
+    if isinstance(expression, Convert):
+        is_number = scalar_of(expression.operand).kind in (Kind.INTEGER, Kind.TIME)
+        return 1.0 if is_number and _is_ramp(expression.operand) else _scale_of(expression.operand, depth + 1)
+    match expression:
+        # With constants of this size, no product overflows or loses digits.
+        case Binary(Op.MULTIPLY | Op.DIVIDE as op, left, Const(factor)) if 1e-5 <= factor <= 1e5:
+            scale = _scale_of(left, depth + 1)
+            return scale and (scale * factor if op is Op.MULTIPLY else scale / factor)
+    return None
 
 
 def _carriers(expression: Expression) -> Iterator[Expression]:
@@ -59,12 +74,37 @@ class Ramps:
     def __init__(self, expressions: "Expressions") -> None:
         self._expressions = expressions
 
-    def compared(self, step: Binary, sign: str) -> str:
+    def ended(self, step: Binary) -> str:
+        """A step that `ends_a_ramp`."""
+        if step.op is Op.DIVIDE:
+            return self._divided(step, 0)[0]
+        if scalar_of(step.left).kind is Kind.REAL:
+            return self._compared_as_reals(step)
         (left, rise), (right, fall) = self._ramp(step.left, 0), self._ramp(step.right, 0)
-        return f"(timers.nearing_zero(now, {left} - {right}, {rise if fall == '0' else f'{rise} - {fall}'}) {sign} 0)"
+        rate = rise if fall == "0" else f"{rise} - {fall}"
+        return self._expressions.operation(step, f"timers.nearing_zero(now, {left} - {right}, {rate})", "0")
 
-    def quotient(self, step: Binary) -> str:
-        return self._divided(step, 0)[0]
+    def _compared_as_reals(self, step: Binary) -> str:
+        expressions, is_left = self._expressions, bool(_scale_of(step.left))
+        scaled, still = (step.left, step.right) if is_left else (step.right, step.left)
+        value, limit = expressions.scratch(), expressions.scratch()
+        text, rate = self._scaled(scaled, value)
+        sides = [text, f"({limit} := {expressions.value(still)})"]
+        left, right = sides if is_left else reversed(sides)
+        note = f"timers.nearing_limit(now, {value}, {rate}, {limit} / {_scale_of(scaled)})"
+        return f"({expressions.operation(step, left, right)}, {note})[0]"
+
+    def _scaled(self, expression: Expression, value: str) -> Ramp:
+        """With the rate of the ramp inside it, which it leaves in the variable `value`."""
+        expressions = self._expressions
+        if isinstance(expression, Binary) and expression.type.kind is Kind.REAL:
+            text, rate = self._scaled(expression.left, value)
+            return expressions.operation(expression, text, expressions.value(expression.right)), rate
+        if isinstance(expression, Convert) and expression.type.kind is Kind.REAL:
+            text, rate = self._scaled(expression.operand, value)
+            return expressions.conversion(text, scalar_of(expression.operand), expression.type), rate
+        text, rate = self._ramp(expression, 0)
+        return f"({value} := {text})", rate
 
     def _ramp(self, expression: Expression, depth: int) -> Ramp:
         if not _is_ramp(expression, depth):

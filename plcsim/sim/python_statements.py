@@ -29,6 +29,7 @@ from plcsim.ir.nodes import (
 from plcsim.ir.types import Scalar
 from plcsim.ir.variables import FunctionBlock, Role, Routine, Timer, Variable
 from plcsim.ir.walk import statements
+from plcsim.sim.intervals import counted_by
 from plcsim.sim.python_expressions import Expressions
 from plcsim.sim.python_numbers import fitted, wrapped
 from plcsim.sim.python_places import Slot, Store, into_slot
@@ -144,14 +145,15 @@ class Statements:
             is_beyond = f"{counter} {'<' if loop.step.value < 0 else '>'} {last}"
         else:
             is_beyond = f"({counter} < {last} if {step} < 0 else {counter} > {last})"
-        type = scalar_of(loop.counter)
+        type, outer = scalar_of(loop.counter), expressions.counters
         if isinstance(loop.step, Const) and counter.isidentifier():
             # Nothing can see a local between the step and the test, and one that has to wrap is beyond the end.
-            advance = f"{counter} += {loop.step.value}"
+            advance, expressions.counters = f"{counter} += {loop.step.value}", outer | counted_by(loop, outer)
             is_beyond += " and " + is_beyond.replace(counter, f"({counter} := {wrapped(counter, type)})", 1)
         else:
             advance = expressions.write(loop.counter, fitted(f"{counter} + {step}", type)).statement
         passes = self._loop(loop, [f"if {is_beyond}: break", *self._body(loop.body)], between=advance)
+        expressions.counters = outer
         return [start, expressions.write(loop.counter, first).statement, *passes]
 
     def _first_of(self, choices: Sequence[Choice], otherwise: Lines) -> Lines:

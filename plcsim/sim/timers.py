@@ -4,6 +4,7 @@ Time stands still in a scan and a timer's outputs follow from its start and end,
 runs. That is what lets the simulator skip the scans in between.
 """
 
+from math import isfinite
 from typing import Any
 
 Memory = list[Any]
@@ -106,8 +107,15 @@ class Timers:
             self.wake = time
         return value
 
+    def nearing_limit(self, now: int, value: int, rate: int, limit: float) -> None:
+        """Stays awake while `value` is so near the limit that rounding may decide a comparison of the two."""
+        if rate and isfinite(limit):
+            ahead, margin = limit - value if rate > 0 else value - limit, abs(limit) / 100_000 + 1
+            if ahead >= -margin:
+                self.wake = min(self.wake, now + int(max(ahead - margin, 0) / abs(rate)))
+
     def nearing_multiple(self, now: int, value: int, rate: int, step: int) -> int:
-        """The same, for when it reaches or leaves a multiple of `step`."""
+        """Gives `value`, and wakes no later than it reaches or leaves a multiple of `step`."""
         if rate and (time := now + (-value if rate > 0 else value) % step // abs(rate)) < self.wake:
             self.wake = time
         return value

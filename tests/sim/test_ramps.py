@@ -25,6 +25,8 @@ FORMS = [
     "TIME_TO_DINT(T.ET) > 600000",
     "ms <= TIME_TO_UDINT(M.Elapsed)",
     "TIME_TO_DINT(T.ET) / 60000 >= 10",
+    "DINT_TO_REAL(TIME_TO_DINT(T.ET)) / 1000.0 > 600.5",
+    "600.0 = DINT_TO_LREAL(TIME_TO_DINT(M.Elapsed)) / 1000.0",
     "T.PT - T.ET < limit",
     "T.ET + limit > T.PT / 2",
     "T.ET + Other.ET > limit",
@@ -101,9 +103,8 @@ def random_ramp(rng, depth):
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_random_ramps_do_as_plain_code_with_every_scan_executed(seed, monkeypatch):
     rng = random.Random(seed)
-    compared = (
-        f"{random_ramp(rng, seed % 4)} {rng.choice(['=', '<>', '<', '<=', '>', '>='])} {random_ramp(rng, seed % 3)}"
-    )
+    sides = [random_ramp(rng, seed % 4), random_ramp(rng, seed % 3)]
+    compared = f" {rng.choice(['=', '<>', '<', '<=', '>', '>='])} ".join(sides)
     code = f"""
         A(IN := a1, PT := T#2s); B(IN := b1, PT := T#900ms); C(IN := a1 XOR b1, R := C.Q, PT := T#3s);
         x := {compared}; IF x <> was THEN changes := changes + 1; END_IF; was := x;
@@ -115,3 +116,32 @@ def test_random_ramps_do_as_plain_code_with_every_scan_executed(seed, monkeypatc
     skipped, _ = disturbed_run([program], writes, seed, skip=True, steps=25)
     monkeypatch.setattr(python_expressions, "ends_a_ramp", lambda step: False)
     assert skipped == disturbed_run([program], writes, seed, skip=False, steps=25)[0]
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
+def test_a_limit_that_a_ramp_meets_is_met_in_the_same_scan(seed, monkeypatch):
+    """One comparison at a time, so that none wakes a scan for another. Its limit is taken from the round before."""
+    rng, arms = random.Random(seed), []
+    for number in range(8):
+        ramp = random_ramp(rng, rng.randrange(4))
+        scaled = f"DINT_TO_{rng.choice(['REAL', 'LREAL'])}({ramp}) {rng.choice(['/ 10.0', '* 0.1', '/ 7.0 * 3.0'])}"
+        value, limit = rng.choice([(ramp, "whole"), (scaled, "scaled")])
+        compared = f" {rng.choice(['=', '<>', '<', '<=', '>', '>='])} ".join(rng.sample([value, limit], 2))
+        arms.append(f"{number}: IF take THEN {limit} := {value}; END_IF; x := {compared};")
+    code = f"""
+        A(IN := M.Up, PT := T#900ms); B(IN := NOT M.Up, PT := T#600ms); C(IN := M.Up, R := NOT M.Up, PT := T#3s);
+        CASE k OF {" ".join(arms)} END_CASE; take := FALSE;
+    """
+    data = "A : TON; B : TOF; C : TONR; take, x : Bool; n : DInt := 300; zero, whole, k : DInt; scaled : LReal;"
+    machine = "FSM M INITIAL STATE Up AFTER T#980ms GOTO Off; STATE Off AFTER T#20ms GOTO Up; END_FSM"
+    program, traces = plcsim.loads(scl(data, code, machine)), []
+    moments = [rng.randrange(1000) for _ in arms]
+    for skip in (True, False):
+        plc = plcsim.Simulator(program, [2, 10][seed % 2], skip=skip)
+        traces.append(record(plc, "x"))
+        for number, moment in enumerate(moments):
+            plc.schedule("k", number, 2000 * number)
+            plc.schedule("take", True, 2000 * number + moment)
+        plc.run("16s")
+        monkeypatch.setattr(python_expressions, "ends_a_ramp", lambda step: False)
+    assert traces[0] == traces[1]

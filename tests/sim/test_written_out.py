@@ -15,7 +15,7 @@ import plcsim
 from plcsim.ir import arithmetic, instructions
 from plcsim.ir.nodes import Binary, Const, Convert, Function, Unary, Var, scalar_of
 from plcsim.ir.types import INTEGERS, REAL
-from plcsim.sim import python_tables
+from plcsim.sim import python_statements, python_tables
 from plcsim.sim.python_numbers import fitted
 
 
@@ -93,6 +93,36 @@ def test_a_local_counter_counts_as_a_global_one(loop):
     )
     shared.step(), local.step()
     assert [local[name] for name in ("sum", "n", "last")] == [shared[name] for name in ("sum", "n", "last")]
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
+def test_an_index_goes_unchecked_only_where_the_check_would_pass(seed, monkeypatch):
+    rng = random.Random(seed)
+
+    def loop(counter, ends, body):
+        (first, last), step = rng.sample(ends, 2), rng.choice([1, 1, 2, -1, -3])
+        return (
+            f"FOR {counter} := {first} TO {last} BY {step} DO {body} n := n + 1; IF n > 60 THEN EXIT; END_IF; END_FOR;"
+        )
+
+    def index():
+        return rng.choice(["i", "j", "j", "j + 1", "j - 1", "i + j", "j - i", "3 - i", "SINT_TO_INT(j) + 1", "j + k"])
+
+    def nest():
+        meddling = rng.choice(["", "", "", "i := i + 1;", "j.%X2 := TRUE;"])
+        work = f"{meddling} row[{index()}] := row[{index()}] + grid[{index()}, {index()}] + n; grid[i, j] := n;"
+        inner = loop("j", ["0", "1", "4", "5", "i", "4 - i", "i + 1", "k", "127"], work)
+        return f"n := 0; {loop('i', ['-1', '0', '1', '3', '4', '5'], inner)} row[i] := j;"
+
+    data = "before : Int; row : Array[0..4] of Int; grid : Array[-1..4, 0..5] of Int; n : Int; k : SInt;"
+    text = scl(data, " ".join(nest() for _ in range(4))).replace("BEGIN", "VAR_TEMP i, j : SInt; END_VAR BEGIN")
+    program, runs = plcsim.loads(text), []
+    for _ in range(2):
+        plc = plcsim.Simulator(program)
+        plc.step(3)
+        runs.append((plc.snapshot(list(program.tags)), plc.faults))
+        monkeypatch.setattr(python_statements, "counted_by", lambda loop, known: {})
+    assert runs[0] == runs[1]
 
 
 def test_an_index_is_the_sum_after_it_has_wrapped():
