@@ -125,7 +125,8 @@ def type_of(scope: Scope, tree: Tree, attributes: Mapping[str, str], may_be_open
             Code.BAD_DECLARATION, tree, f"{type.name} has no length", f"an array is Array[1..n] of {type.name}"
         )
     elif length := constant(scope, tree.length, DINT, "a length"):
-        if 0 <= length.value <= (most := 254 if type.character is CHAR else 16382):
+        most = 254 if type.character is CHAR else 16382
+        if 0 <= length.value <= most:
             return string_type(length.value, type.character)
         scope.report(Code.OUT_OF_RANGE, tree.length, f"a {type.name} has up to {most} characters")
     return UNKNOWN

@@ -142,3 +142,9 @@ def test_a_long_chain_of_constants_declared_backwards():
 
 def test_a_decimal_comma_in_a_time_is_explained():
     assert "write T#1.5s" in str(diagnostics(scl(GLOBALS, "Delay(IN := b, PT := T#1,5s);"))[0])
+
+
+@pytest.mark.parametrize(("type", "most"), [("String[-1]", 254), ("String[255]", 254), ("WString[-1]", 16382)])
+def test_a_string_of_an_impossible_length(type, most):
+    [found] = diagnostics(scl(f"text : {type};"))
+    assert found.message.endswith(f"has up to {most} characters")
