@@ -14,7 +14,9 @@ from importlib import import_module
 from operator import attrgetter
 from typing import Any
 
+from plcsim.ir.nodes import Binary
 from plcsim.ir.types import Kind, Scalar, string_type
+from plcsim.ir.walk import chain
 
 _Way = tuple[Any, ...]
 """A module's name, then keys, indexes and the names of fields."""
@@ -36,6 +38,7 @@ class _Packer(pickle.Pickler):
         self._ways = _ways_to_shared()
         self._builders: dict[int, type] = {}
         self._reducers = cache(self._reducer)
+        self._chained: set[Binary] = set()
 
     def reducer_override(self, thing: Any) -> Any:
         if way := self._ways.get(id(thing)):
@@ -44,10 +47,16 @@ class _Packer(pickle.Pickler):
             return _builder, (kind,)
         if isinstance(thing, Scalar) and thing.kind is Kind.STRING:
             return string_type, (thing.length, thing.character)
+        if type(thing) is Binary and type(thing.left) is Binary and thing not in self._chained:
+            # Pickle recurses, and a sum may have a thousand terms. From the inside out, it has seen each left side.
+            operations = chain(thing)[1]
+            self._chained.update(operations)
+            builder, values = self._reducers(Binary)
+            return _built_after, (operations[:-1], builder, values(thing))
         reducer = self._reducers(thing.__class__)
         return (reducer[0], reducer[1](thing)) if reducer else NotImplemented
 
-    def _reducer(self, kind: Any) -> tuple[Callable[..., Any], Callable[[Any], Any]] | None:
+    def _reducer(self, kind: Any) -> Any:
         """Pickle's own way with a frozen class that has slots takes several times as long."""
         if not hasattr(kind, "__dataclass_params__") or "__slots__" not in vars(kind):
             return None
@@ -68,6 +77,10 @@ def _builder(kind: Any) -> Callable[..., Any]:
         return made
 
     return build
+
+
+def _built_after(earlier: object, builder: Callable[..., Any], values: tuple[Any, ...]) -> Any:
+    return builder(*values)
 
 
 def _ways_to_shared() -> dict[int, _Way]:

@@ -272,8 +272,16 @@ def test_a_full_disk_leaves_nothing(project, entries, monkeypatch):
     assert after_a_scan(project) == 2 and entries() == []
 
 
-def test_a_program_that_is_too_deep_to_pack_still_runs():
-    assert after_a_scan(saved(scl("n : Int := 1;", f"n := {' + '.join('n' * 1000)};"), "sum.fsm")) == 1000
+def test_a_long_sum_is_kept_too(compiles):
+    file = saved(scl("n : Int := 1;", f"n := {' + '.join('n' * 1000)};"), "sum.fsm")
+    assert [after_a_scan(file), after_a_scan(file), len(compiles)] == [1000, 1000, 1]
+
+
+def test_what_is_too_deep_to_pack_is_still_given(entries):
+    deep = []
+    for _ in range(100_000):
+        deep = [deep]
+    assert cache.remembered(b"", lambda: deep, pack, unpack) is deep and entries() == []
 
 
 @posix_only
