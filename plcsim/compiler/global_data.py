@@ -111,7 +111,7 @@ def _complete_global(scope: Scope, tree: Tree, variable: Variable, retain: bool)
     if variable.address:
         scope.globals.at_address.setdefault(variable.address, []).append(variable)
         if variable.limits:
-            scope.globals.placed_parameters.append(variable)
+            scope.globals.placed_parameters.add(variable)
 
 
 def _address(scope: Scope, tree: Tree, type: Type) -> Address | None:

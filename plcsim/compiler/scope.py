@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+from plcsim.compiler.by_address import ByAddress
 from plcsim.compiler.extents import Extents
 from plcsim.errors import BadValueError
 from plcsim.ir.address import Address, parse_address
@@ -42,7 +43,7 @@ class Globals:
     at_address: dict[Address, list[Variable]] = field(default_factory=dict)
     unnamed: dict[Address, Variable] = field(default_factory=dict)
     """Addresses that the logic uses with no tag declared for them."""
-    placed_parameters: list[Variable] = field(default_factory=list)
+    placed_parameters: ByAddress = field(default_factory=ByAddress)
     """Parameters with an address, which a write to an overlapping tag can push out of range."""
     unusable: dict[Variable, str] = field(default_factory=dict)
     """Tags of a tag table that we cannot simulate, and why. That is a fault only where one is used."""

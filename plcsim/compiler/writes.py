@@ -48,9 +48,9 @@ def clamps_after(scope: Scope, target: Reference, is_clamped: bool = False) -> B
     own = [Assign(whole, _clamped(whole, variable.limits))] if variable.limits and not is_clamped else []
     overlapping = [
         Assign(Var(parameter), _clamped(Var(parameter), parameter.limits))
-        for parameter in scope.globals.placed_parameters
+        for parameter in scope.globals.placed_parameters.overlapping(variable)
         if parameter is not variable and (scope.plant or not parameter.plant)
-        if parameter.limits and parameter.address and variable.address and parameter.address.overlaps(variable.address)
+        if parameter.limits
     ]
     return (*own, *overlapping)
 
