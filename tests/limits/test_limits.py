@@ -73,7 +73,8 @@ LIMITS = [
     Limit("a workbook, unpacked", sizes.MOST_BYTES, sized.unpacked, WORKBOOK),
     Limit("cells", workbook.MOST_CELLS, sized.cells, WORKBOOK),
     Limit("seconds", faults.MOST_SECONDS),
-    # These are tried where the mimic and the servers are.
+    # These are tried where retain files, the mimic and the servers are.
+    Limit("a [retain file]", sizes.MOST_BYTES),
     Limit("elements of a mimic", reading.MOST_ELEMENTS),
     Limit("nesting in a mimic", reading.DEEPEST),
     Limit("entities of a mimic", reading.MOST_ENTITIES),
