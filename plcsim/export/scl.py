@@ -173,7 +173,8 @@ class _Source:
             yield word + " RETAIN" * retain
             for variable in group:
                 name = scl_spelling(self.data.names.give(unit, variable, variable.name))
-                yield from indented(self.data.declaration(name, variable), MARGIN)
+                # An OB's input has become a temporary, to which the code gives its start value.
+                yield from indented(self.data.declaration(name, variable, {} if word == "VAR_TEMP" else None), MARGIN)
             yield from ("END_VAR", "")
 
     def _constants(self, code: SclCode) -> Lines:

@@ -64,3 +64,11 @@ def test_a_write_to_a_bool_parameter_is_exported_without_limit(bounds, last):
     original, exported = both_traces(plcsim.loads(text), [(20, "Key", True)], 40)
     assert original == exported and [value for _, name, value in exported if name == "Request"][-1] == last
     assert "LIMIT" not in scl_of(text)
+
+
+def test_the_start_value_of_an_obs_input_is_assigned_and_not_declared():
+    text = scl_of("""VAR_GLOBAL seen AT %MW0 : Int; END_VAR
+        ORGANIZATION_BLOCK Main VAR_INPUT two : Int := 2; END_VAR BEGIN seen := two; END_ORGANIZATION_BLOCK""")
+    plc = plcsim.Simulator(plcsim.loads(text + "VAR_GLOBAL seen AT %MW0 : Int; END_VAR"))
+    plc.step()
+    assert plc["seen"] == 2
