@@ -47,9 +47,10 @@ def files(count):
 
 @source
 def tokens(count):
-    lines, rest = divmod(count - 10, 10)
-    code = "y := y + y * y - y;\n" * lines + ";" * rest
-    return f"VAR_GLOBAL y : DInt; END_VAR ORGANIZATION_BLOCK Main BEGIN\n{code} END_ORGANIZATION_BLOCK"
+    blocks, rest = divmod(count - 10, 10_004)
+    block = "ORGANIZATION_BLOCK B@ BEGIN\n" + "y := y + y * y - y;\n" * 1000 + "END_ORGANIZATION_BLOCK"
+    last = f"ORGANIZATION_BLOCK Main BEGIN {';' * rest} END_ORGANIZATION_BLOCK"
+    return f"VAR_GLOBAL y : DInt; END_VAR {each(block, count=blocks)} {last}"
 
 
 @source
@@ -144,7 +145,7 @@ def diagram_parts(count):
 
 @source
 def passes(count):
-    return main(f"y := 0; WHILE y < {count} DO y := y + 1; END_WHILE;")
+    return main(f"y := 0; REPEAT y := y + 1; UNTIL y = {count} END_REPEAT;")
 
 
 @source

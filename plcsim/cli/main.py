@@ -82,6 +82,9 @@ class _Commands(click.Group):
         except OSError as error:
             click.echo(f"error: {error.filename or 'output'}: {error.strerror}", err=True)
             ctx.exit(BAD_INPUT)
+        except MemoryError:
+            click.echo("error: there is too little memory for this", err=True)
+            ctx.exit(BAD_INPUT)
         except Exception as error:
             if os.environ.get("PLCSIM_TRACEBACK"):
                 raise

@@ -125,7 +125,9 @@ class Code:
 def _not_too_deep() -> Iterator[None]:
     try:
         yield
-    except (RecursionError, MemoryError, SyntaxError) as error:
+    except MemoryError:
+        raise PlcsimError("there is too little memory to simulate the logic; split its longest block") from None
+    except (RecursionError, SyntaxError) as error:
         raise PlcsimError(f"the logic is nested too deeply to be simulated ({error})") from error
 
 
