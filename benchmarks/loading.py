@@ -14,8 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from large_projects import KINDS, SHAPES, write_project
-
-Row = tuple[str, str, str, bool | None]
+from measuring import Row
 
 MOST_GROWTH, MOST_MB, LEAST_GAIN = 13, 300, 5
 PATIENCE = 300
@@ -119,8 +118,12 @@ def rows(quick: bool, kind: str = "mix", shape: str = "many files") -> Iterator[
         bench = Bench(Path(folder))
         # So that no timed run has modules to compile.
         bench.first_scan(bench.project("mix", 600, "many files"), cached=True)
-        yield from growth(bench, kind, shape, lines, rounds)
-        yield second_run(bench, lines, rounds)
+        for work, measured, target, met in [
+            *growth(bench, kind, shape, lines, rounds),
+            second_run(bench, lines, rounds),
+        ]:
+            # The targets are for the full size.
+            yield (work, measured, "", None) if quick else (work, measured, target, met)
         if os.name == "posix":
             for work, project, shown in (
                 ("the traffic light", "traffic", b"GreenA"),
