@@ -5,10 +5,10 @@ plc["Times.GoA"] = "8s"
 plc.run("1h")
 """
 
-import time
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from plcsim import started as started
 from plcsim.errors import BadValueError, PlcsimError, UnknownNameError, WatchdogError
 
 if TYPE_CHECKING:
@@ -20,9 +20,6 @@ if TYPE_CHECKING:
     from plcsim.syntax.diagnostics import SourceError
 
 __version__ = "0.1.0"
-
-IMPORTED_AT = time.time()
-"""Code that was changed later may not be the code that runs, and the cache then keeps out of it."""
 
 __all__ = [
     "BadValueError",

@@ -14,9 +14,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
 
-from plcsim import IMPORTED_AT
 from plcsim.atomic import replace_files
 from plcsim.errors import PlcsimError
+from plcsim.started import IMPORTED_AT
 
 T = TypeVar("T")
 
