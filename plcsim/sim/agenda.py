@@ -11,6 +11,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from plcsim.sim.code import Step
+from plcsim.sim.forcing import ForcedMemory
 from plcsim.sim.journal import flipped_a_zero
 from plcsim.sim.machine import Machine
 from plcsim.sim.parts import Reach, Survey, UnknownReachError
@@ -32,7 +33,6 @@ class Stretch(NamedTuple):
 
 
 class Task(NamedTuple):
-    step: Step
     written: list[tuple[int, Stretch]]
     ends: list[int]
     """The slots that hold the ends of its timers."""
@@ -50,29 +50,37 @@ def agenda_for(machine: Machine) -> "Agenda | None":
 
 class Agenda:
     def __init__(self, machine: Machine, reaches: list[Reach]) -> None:
-        self._timers, self._refuel, self._reals = machine.timers, machine.code.refuel, machine.slots.reals
+        self._machine, self._timers, self._reals = machine, machine.timers, machine.slots.reals
         ends = sorted(first + END for first in machine.slots.timers.values())
         own_ends = [{end for slots in each.read | each.written for end in _within(ends, slots)} for each in reaches]
         # A timer that no part reaches may be watched, so a part without code has a scan executed at its end.
         own_ends.append(set(ends).difference(*own_ends))
         reaches = [*reaches, Reach(read={range(end, end + 1) for end in own_ends[-1]})]
-        steps = [*machine.code.steps_of_parts, lambda memory, now: None]
 
         self._stretches = list(_stretches(reaches, sorted(self._reals), len(machine.memory)))
         self._firsts = [stretch.slots.start for stretch in self._stretches]
-        self._tasks = [self._task(*each) for each in zip(steps, reaches, own_ends, strict=True)]
-        # All loops of a scan draw on one watchdog, so what each would draw has to be drawn.
+        self._tasks = [self._task(*each) for each in zip(reaches, own_ends, strict=True)]
         self._looping = {number for number, reach in enumerate(reaches) if reach.has_loops}
         self._allowance = len(self._tasks) // _PARTS_IN_A_WHOLE_SCAN
         # Starting afresh runs every part twice.
         self._most_debt = 2 * sum(task.cost for task in self._tasks) + 16 * self._allowance
+        self._follow_forces()
+
+    def _follow_forces(self) -> None:
+        machine = self._machine
+        self._forces = machine.forces
+        self._steps: list[Step] = [*machine.code.steps_of_parts, lambda memory, now: None]
+        # These have effects that the memory does not show. All loops of a scan draw on one watchdog, and what is
+        # written to a forced slot is kept beneath it.
+        forced = machine.memory.masks if isinstance(machine.memory, ForcedMemory) else ()
+        self._in_each_scan = self._looping.union(*map(self._users_of, forced))
         self.forget()
 
-    def _task(self, step: Step, reach: Reach, ends: set[int]) -> Task:
+    def _task(self, reach: Reach, ends: set[int]) -> Task:
         numbers = {number for slots in reach.written for number in self._stretches_of(slots)}
         written = [(number, self._stretches[number]) for number in sorted(numbers)]
         compared = sum(stretch.slots.stop - stretch.slots.start for _, stretch in written)
-        return Task(step, written, sorted(ends), 1 + compared // _SLOTS_COMPARED + (len(written) + len(ends)) // 16)
+        return Task(written, sorted(ends), 1 + compared // _SLOTS_COMPARED + (len(written) + len(ends)) // 16)
 
     def _stretches_of(self, slots: range) -> range:
         return range(bisect_left(self._firsts, slots.start + 1) - 1, bisect_left(self._firsts, slots.stop))
@@ -90,6 +98,8 @@ class Agenda:
 
     def scan(self, memory: Memory, now: int, is_disturbed: bool) -> int:
         """Has the effect of a whole scan. Gives a time before which later ones would change nothing."""
+        if self._forces is not self._machine.forces:
+            self._follow_forces()
         tasks, timers, wakes, alarms, ready = self._tasks, self._timers, self._wakes, self._alarms, self._ready
         known, self._known, debt = self._known, None, self._debt - self._allowance
         # A change has its users run in the next scan, even those that run after it in this one. One of them may
@@ -106,18 +116,17 @@ class Agenda:
                 wakes[number] = NEVER
                 ready.add(number)
         if self._looping:
-            self._refuel()
-            ready |= self._looping
-        ready |= again
+            self._machine.code.refuel()
+        ready.update(again, self._in_each_scan)
 
         queue = sorted(ready)
         at_first: dict[int, Memory] = {}
         while queue:
             number = heappop(queue)
-            step, written, ends, cost = tasks[number]
+            written, ends, cost = tasks[number]
             debt += cost
             timers.wake = NEVER
-            step(memory, now)
+            self._steps[number](memory, now)
             wake = timers.wake
             for slot in ends:
                 if now < memory[slot] < wake:
@@ -164,7 +173,10 @@ class Agenda:
                 changed += (first + at for at, value in enumerate(before) if value != after[at])
         for slot in changed:
             known[slot] = memory[slot]
-        return [self._stretches[bisect_left(self._firsts, slot + 1) - 1].users for slot in changed]
+        return list(map(self._users_of, changed))
+
+    def _users_of(self, slot: int) -> frozenset[int]:
+        return self._stretches[bisect_left(self._firsts, slot + 1) - 1].users
 
 
 def _stretches(reaches: list[Reach], reals: list[int], size: int) -> Iterator[Stretch]:

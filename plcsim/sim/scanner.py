@@ -2,6 +2,7 @@
 
 A scan is a function of the memory and of the time, and it sees the time only through timers. So when a scan leaves the
 memory as it was, every later one will too, until a timer ends, an ET that was read moves on, or the outside writes.
+In a program of many parts, an agenda applies the same to each part.
 """
 
 from typing import Any, NoReturn
@@ -66,24 +67,12 @@ class Scanner:
         while self.due <= last and self.sample is known:
             if self._whole_scans_left:
                 self._run_those_due(last, sampler)
-            elif agenda := self._usable_agenda():
+            elif agenda := self._agenda or agenda_for(self.machine):
+                self._agenda = agenda
                 self._run_parts_due(agenda, last, sampler)
+            else:
+                self._whole_scans_left = NEVER
         return self.sample is not known
-
-    def _usable_agenda(self) -> Agenda | None:
-        if self.machine.forces:
-            # A write to a forced variable is kept beneath it, where no comparison of the memory would find it.
-            self._go_back_to_whole_scans()
-            return None
-        self._agenda = self._agenda or agenda_for(self.machine)
-        if self._agenda is None:
-            self._whole_scans_left = NEVER
-        return self._agenda
-
-    def _go_back_to_whole_scans(self) -> None:
-        self._whole_scans_left, self._wait = self._wait, min(2 * self._wait, _LONGEST_WAIT)
-        if self._agenda:
-            self._agenda.forget()
 
     def _run_parts_due(self, agenda: Agenda, last: int, sampler: Sampler | None) -> None:
         memory, timers, cycle, known = self.machine.memory, self.machine.timers, self.cycle, self.sample
@@ -103,7 +92,8 @@ class Scanner:
             self.next_scan = now + cycle
             self._idle_until = due = -(-wake // cycle) * cycle if wake > now else now + cycle
             if not agenda.pays:
-                self._go_back_to_whole_scans()
+                agenda.forget()
+                self._whole_scans_left, self._wait = self._wait, min(2 * self._wait, _LONGEST_WAIT)
                 return
 
     def _run_all(self, last: int, sampler: Sampler | None) -> bool:

@@ -86,6 +86,15 @@ def test_a_timer_that_one_part_starts_and_the_next_restarts_never_ends(eager):
     assert plc["x"] and not plc["y"] and 1000 in eager
 
 
+def test_nor_does_one_that_an_outside_write_starts(eager):
+    code = "IF M.B THEN y := y OR T.Q; T(IN := FALSE); T(IN := TRUE, PT := T#1s); END_IF;"
+    machine = "FSM M INITIAL STATE A STATE B ON ENTRY DO T(IN := TRUE, PT := T#1s); END_DO; END_FSM"
+    plc = simulator(f"{blocks('T : TON; y : Bool;', code)} {machine}")
+    plc.schedule("M.State", "B", "1s")
+    plc.run("5s")
+    assert plc["M.B"] and not plc["y"] and 1000 in eager
+
+
 def test_parts_that_undo_each_other_still_skip(eager):
     plc = simulator(blocks("T : TON; x, y : Bool;", "x := TRUE;", "T(IN := x, PT := T#1h); y := T.Q;", "x := FALSE;"))
     rows = record(plc, "y")
@@ -101,6 +110,17 @@ def test_an_idle_loop_still_draws_on_the_watchdog(eager):
     with pytest.raises(WatchdogError):
         plc.run("2s")
     assert eager[-1] == 1000
+
+
+def test_an_idle_part_still_writes_beneath_a_force(eager):
+    model = "ORGANIZATION_BLOCK Model BEGIN x := TRUE; END_ORGANIZATION_BLOCK"
+    plc = simulator(f"{blocks('x AT %I0.0 : Bool; y : Bool;', 'y := x;')} PLANT {model} END_PLANT")
+    plc.force("x", False)
+    plc.run("2s")
+    plc["x"] = False
+    plc.run("1s")
+    plc.release()
+    assert plc["x"] and eager[-1] > 2000
 
 
 def runs_of_parts(count, state):
