@@ -77,8 +77,8 @@ def _check(name: str, light: Light, until: int) -> None:
 def _beside_the_baseline(
     work: str, prepare: Callable[[int], Callable[[], object]], until: int, quick: bool, target: float | None = None
 ) -> Row:
-    """The baseline's cost for a scan does not depend on the time, so it runs for six hours in each round."""
-    until, span, rounds = (until // 100, HOUR // 100, 1) if quick else (until, 6 * HOUR, 5)
+    """The baseline's cost for a scan does not depend on the time, so it runs for two hours in each round."""
+    until, span, rounds = (until // 100, HOUR // 100, 1) if quick else (until, 2 * HOUR, 11)
     ours, theirs = best_times(rounds, partial(prepare, until), lambda: each_scan(hand_written()[0], span))
     return speed_row(f"traffic light, {work}", (until // CYCLE + 1) / ours, (span // CYCLE + 1) / theirs, target)
 
@@ -93,7 +93,7 @@ def rows(quick: bool) -> Iterator[Row]:
     yield _beside_the_baseline("skipping, ten days", run, 10 * DAY, quick, 6)
     yield _beside_the_baseline("six lamps watched", partial(run, watched=True), DAY, quick)
     yield _beside_the_baseline("five properties", partial(run, judged=True), DAY, quick)
-    yield _beside_the_baseline("--no-skip", partial(run, skip=False), 3 * HOUR, quick, 1 / 3)
+    yield _beside_the_baseline("--no-skip", partial(run, skip=False), HOUR, quick, 1 / 3)
 
 
 def rows_of_peers(quick: bool) -> Iterator[Row]:
@@ -104,7 +104,7 @@ def rows_of_peers(quick: bool) -> Iterator[Row]:
             yield f"traffic light, in {name}", "left out: pip install -e '.[bench]' brings it", "", None
         else:
             yield _beside_the_baseline(
-                f"in {name}", lambda until, light=light: each_scan(light()[0], until), 54_000, quick
+                f"in {name}", lambda until, light=light: each_scan(light()[0], until), 18_000, quick
             )
 
 

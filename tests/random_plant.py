@@ -102,12 +102,12 @@ class RandomPlant:
         return f"FSM {name} INITIAL {' '.join(states)} END_FSM"
 
 
-def disturbed_run(programs, writes, seed, skip, steps=40):
+def disturbed_run(programs, writes, seed, skip, steps=40, watched=None):
     """All that can be seen of a run with writes, forcing, watchers, restarts and reloads, and its simulator."""
     rng, plc = random.Random(seed), plcsim.Simulator(programs[0], 10, skip=skip)
     names = [tag.name for tag in programs[0].tags]
     steady = [name for name in names if not name.endswith(("ET", "Elapsed"))]
-    seen = record(plc, *rng.sample(steady, rng.choice([0, 3, len(steady)])))
+    seen = record(plc, *rng.sample(steady, rng.choice([0, 3, len(steady)]) if watched is None else watched))
     stop_watching = lambda: None  # noqa: E731
     for _ in range(steps):
         plc.run(rng.choice([0, 10, 15, rng.randrange(1500), rng.randrange(1500)]))

@@ -25,6 +25,7 @@ Sampler = Callable[[Memory, int], tuple[Any, ...]]
 
 # A Real is sampled as text, in which NaN equals itself and -0.0 differs from 0.0. So a string is marked by a tuple.
 _SAMPLED = {Kind.REAL: "({}).hex(),", Kind.STRING: "({},),"}
+_MOST_LINES_OF_A_SHORT_SCAN = 1000
 
 
 class Code:
@@ -61,6 +62,20 @@ class Code:
                 step(memory, now)
 
         return scan
+
+    @cached_property
+    def scans(self) -> Callable[[Memory, range], None] | None:
+        """A scan at each of the times, if the scan is so short that calling it would show, and cannot overrun."""
+        faults, blocks = self._expressions.faults, self._program.scan_order
+        _ = self.scan
+        if faults.loops or sum(map(len, faults.sources.values())) > _MOST_LINES_OF_A_SHORT_SCAN:
+            return None
+
+        def lines() -> Lines:
+            scan = [line for block in blocks for line in self._statements.block(block.scan, block.temps)]
+            return ["for now in times:", *indented(scan)]
+
+        return self._function(lines, "times")
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -107,9 +122,9 @@ class Code:
     def _fuelled(self, code: Lines) -> Lines:
         return ["global fuel", "fuel = refuel()", *code] if self._expressions.faults.loops else code
 
-    def _function(self, body: Callable[[], Lines]) -> Callable[..., Any]:
+    def _function(self, body: Callable[[], Lines], time: str = "now") -> Callable[..., Any]:
         with _not_too_deep():
-            self._define(["def run(m, now):", *indented(body())])
+            self._define([f"def run(m, {time}):", *indented(body())])
         return self._expressions.names.pop("run")  # type: ignore[return-value]
 
     def _define(self, lines: Lines) -> None:

@@ -42,7 +42,7 @@ Choice = tuple[str, Lines]
 
 # Python compiles each elif inside the one before, and runs out of stack on hundreds.
 _MOST_ELIFS = 16
-_MOST_ARMS_IN_A_ROW = 8
+_MOST_ARMS_IN_A_ROW = 4
 
 
 def indented(lines: Lines) -> Lines:

@@ -100,13 +100,13 @@ class Scanner:
         memory, scan, known = self.machine.memory, self.machine.code.scan, self.sample
         now, times = self.next_scan - self.cycle, range(self.next_scan, last + 1, self.cycle)
         try:
-            if sampler is None:
-                for now in times:
-                    scan(memory, now)
+            if sampler is None and times and (scans := self.machine.code.scans):
+                scans(memory, times)
+                now = times[-1]
             else:
                 for now in times:
                     scan(memory, now)
-                    if (sample := sampler(memory, now)) != known:
+                    if sampler and (sample := sampler(memory, now)) != known:
                         self.sample = sample
                         break
         except Overrun as overrun:

@@ -8,14 +8,17 @@ from ctypes import c_float
 import pytest
 from random_arithmetic import RandomArithmetic
 from random_plant import disturbed_run
+from random_programs import RandomProgram
 from sim.test_skipping import SEEDS
 from support import after_one_scan, scl, simulator
 
 import plcsim
 from plcsim.ir import arithmetic, instructions
-from plcsim.ir.nodes import Binary, Const, Convert, Function, Unary, Var, scalar_of
-from plcsim.ir.types import INTEGERS, REAL
+from plcsim.ir.nodes import Binary, Const, Convert, Function, Op, Unary, Var, scalar_of
+from plcsim.ir.types import INT, INTEGERS, REAL, SINT
+from plcsim.ir.variables import Variable
 from plcsim.sim import python_statements, python_tables
+from plcsim.sim.intervals import interval_of
 from plcsim.sim.python_numbers import fitted
 
 
@@ -83,6 +86,17 @@ def test_tables_assign_what_the_comparisons_would(seed, monkeypatch):
     assert looked_up == disturbed_run([program], writes, seed, skip=True)[0]
 
 
+@pytest.mark.parametrize("seed", range(SEEDS // 20))
+def test_scans_in_one_call_do_as_those_called_one_by_one(seed, monkeypatch):
+    programs = [plcsim.loads(RandomProgram(seed).text), plcsim.loads(RandomProgram(seed).text.replace("300ms", "40ms"))]
+    writes = {"i0": [False, True], "i1": [False, True], "p": [0, 700], "M0.State": ["S0", "S1"]}
+    monkeypatch.setattr("plcsim.sim.code._MOST_LINES_OF_A_SHORT_SCAN", math.inf)
+    together, plc = disturbed_run(programs, writes, seed, skip=False, steps=20, watched=0)
+    monkeypatch.setattr("plcsim.sim.code._MOST_LINES_OF_A_SHORT_SCAN", 0)
+    assert together == disturbed_run(programs, writes, seed, skip=False, steps=20, watched=0)[0]
+    assert plc.scans_executed == plc.scans
+
+
 @pytest.mark.parametrize("loop", ["120 TO 127", "125 TO 126 BY 5", "-120 TO -128 BY -3", "3 TO 1", "1 TO 9 BY 4"])
 def test_a_local_counter_counts_as_a_global_one(loop):
     code = f"FOR i := {loop} DO sum := sum * 3 + i; n := n + 1; IF n = 20 THEN EXIT; END_IF; END_FOR; last := i;"
@@ -123,6 +137,16 @@ def test_an_index_goes_unchecked_only_where_the_check_would_pass(seed, monkeypat
         runs.append((plc.snapshot(list(program.tags)), plc.faults))
         monkeypatch.setattr(python_statements, "counted_by", lambda loop, known: {})
     assert runs[0] == runs[1]
+
+
+@pytest.mark.parametrize("op", [Op.ADD, Op.SUBTRACT])
+def test_the_interval_of_a_sum_is_that_of_its_values_unless_one_wraps(op):
+    rng, (a, b) = random.Random(0), (Variable(name, SINT) for name in "ab")
+    for _ in range(50):
+        known = {each: tuple(sorted(rng.choices(range(-100, 100), k=2))) for each in (a, b)}
+        values = [arithmetic.operate(op, one, other, INT) for one in known[a] for other in known[b]]
+        wanted = (min(values), max(values)) if all(-128 <= each <= 127 for each in values) else None
+        assert interval_of(Binary(op, Var(a), Var(b), SINT), known) == wanted
 
 
 def test_an_index_is_the_sum_after_it_has_wrapped():
