@@ -75,6 +75,7 @@ def declare_sections(scope: Scope, sections: list[Tree], table: dict[str, Variab
     """Declares the variables of VAR sections in `table`, and gives all but the constants."""
     declared = []
     for section in sections:
+        _check_qualifier(scope, section)
         for tree in section.declarations:
             if tree.address:
                 scope.report(Code.BAD_DECLARATION, tree.address, "only a variable in VAR_GLOBAL can have an address")
@@ -87,6 +88,18 @@ def declare_sections(scope: Scope, sections: list[Tree], table: dict[str, Variab
     for tree, variable in sorted(declared, key=lambda each: bool(each[0].overlaid)):
         complete(scope, tree, variable, table)
     return [variable for _, variable in declared]
+
+
+def _check_qualifier(scope: Scope, section: Tree) -> None:
+    """Refuses one that would promise what the section cannot give."""
+    keyword, qualifier = getattr(section, "keyword", "").upper(), (section.qualifier or "").upper()
+    if qualifier == "CONSTANT" and keyword in ROLES:
+        fix = "leave out CONSTANT, or declare constants in a VAR CONSTANT section"
+    elif qualifier == "RETAIN" and keyword == "VAR_TEMP":
+        fix = "a temporary does not outlast its call; a function block keeps values in VAR RETAIN"
+    else:
+        return
+    scope.report(Code.BAD_DECLARATION, section, f"{keyword} cannot be {qualifier}", fix)
 
 
 def struct_of(scope: Scope, tree: Tree, name: str = "Struct") -> Struct:

@@ -103,6 +103,12 @@ def test_what_needs_no_diagnostic(code):
         (scl("x : Int; y : Int := x;"), "E305", "needs a constant"),
         ("VAR_GLOBAL CONSTANT a : Int := b; b : Int := a; END_VAR", "E305", "depends on itself"),
         ("VAR_GLOBAL CONSTANT a : Array[1..2] of Int; END_VAR", "E307", "an elementary type"),
+        *(
+            (f"FUNCTION_BLOCK F {keyword} constant x : Int; END_VAR BEGIN END_FUNCTION_BLOCK", "E307", "be CONSTANT")
+            for keyword in ("VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT", "var_temp")
+        ),
+        ("STARTUP VAR_TEMP CONSTANT x : Int; END_VAR END_STARTUP", "E307", "VAR_TEMP cannot be CONSTANT"),
+        ("STARTUP VAR_TEMP RETAIN x : Int; END_VAR END_STARTUP", "E307", "VAR_TEMP cannot be RETAIN"),
         ("STARTUP VAR_TEMP t : TON; END_VAR END_STARTUP", "E307", "keep its state"),
         ("DATA_BLOCK A AT %DB1 END_DATA_BLOCK DATA_BLOCK B AT %DB1 END_DATA_BLOCK", "E205", "number of 'A'"),
         ("DATA_BLOCK A AT %DB0 END_DATA_BLOCK", "E103", "%DB1 to %DB59999"),
