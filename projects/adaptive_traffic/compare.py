@@ -83,7 +83,8 @@ def compare(
 
 
 def _report(days: Sequence[Day], hours: int) -> Iterator[str]:
-    rows = [["waits in seconds", "mean", "A", "B", "a day's mean", "worst", "A", "B", "left queued"]]
+    has_spread = len(days) > 1
+    rows = [["waits in seconds", "mean", "A", "B", *["a day's mean"] * has_spread, "worst", "A", "B", "left queued"]]
     for name in CONTROLLERS:
         waits = pooled(days, name)
         parts = [waits, *([wait for wait in waits if wait.road == road] for road in "AB")]
@@ -92,7 +93,7 @@ def _report(days: Sequence[Day], hours: int) -> Iterator[str]:
             [
                 name,
                 *(f"{mean(part):,.1f}" for part in parts),
-                f"{min(means):,.1f} to {max(means):,.1f}",
+                *[f"{min(means):,.1f} to {max(means):,.1f}"] * has_spread,
                 *(f"{worst(part):,.0f}" for part in parts),
                 f"{sum(not wait.is_over for wait in waits):,}",
             ]

@@ -138,7 +138,8 @@ def test_the_report_has_the_waits_of_the_seed(project):
     cars = an_hour(project, 600, 300, seed=7)
     waits = project.study.waits_under(project.study.fixed([(5, 5)]), cars, HOUR)
     seconds = [wait.seconds for wait in waits]
-    mean, *_, worst, _, _, queued = row(result.stdout, "fixed, as shipped")
+    mean, _, _, worst, _, _, queued = row(result.stdout, "fixed, as shipped")
+    assert "a day's mean" not in result.stdout
     assert (mean, worst) == (round(statistics.mean(seconds), 1), round(max(seconds)))
     assert queued == sum(not wait.is_over for wait in waits) > 100
     assert "Mean wait, s" in ElementTree.parse("waits.svg").getroot().itertext()
