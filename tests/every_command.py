@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from panels import bench, paused
+from panels import bench, paused, until
 from support import command
 from ui.test_dashboard import at_dashboard
 
@@ -53,12 +53,19 @@ def dashboard():
     at_dashboard(Path(SOURCE).read_text(encoding="utf-8"))(look)()
 
 
+def answer(client, route):
+    """On a loaded machine the first may be `late`."""
+    found = until(lambda: (reply := client.get(route)).get("error") != "late" and reply)
+    assert found["status"] == 200, found
+    return found
+
+
 def panel():
     with bench(paused(Path(SOURCE).read_text(encoding="utf-8"))) as client:
-        assert client.value("q") is False
-        for drawing in client.get("layout")["drawings"]:
-            assert "<svg" in client.get(f"drawings/{drawing['id']}")["svg"]
-            assert client.get(f"state?drawing={drawing['id']}")["status"] == 200
+        assert answer(client, "state")["values"]["q"]["value"] is False
+        for drawing in answer(client, "layout")["drawings"]:
+            assert "<svg" in answer(client, f"drawings/{drawing['id']}")["svg"]
+            answer(client, f"state?drawing={drawing['id']}")
 
 
 COMMANDS = {each.__name__: each for each in (check, test, verify, export, draw, dashboard, panel)}
