@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual import events
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
@@ -28,6 +28,7 @@ from plcsim.ui.reloader import Reloader
 from plcsim.ui.simulation import Simulation
 from plcsim.ui.tag_panels import INPUT_KEYS, Inputs, Outputs, Parameters
 from plcsim.ui.timing_panel import Timing
+from plcsim.ui.typing_ahead import OrderlyApp
 
 if TYPE_CHECKING:
     from plcsim.ui.web.panel import WebPanel
@@ -43,7 +44,7 @@ _NO_RESTART = "the monitor does not restart a PLC"
 _NO_PROPERTIES = "the monitor does not see every scan, so it judges no properties"
 
 
-class Dashboard(App[None]):
+class Dashboard(OrderlyApp):
     CSS_PATH = "dashboard.tcss"
     TITLE = "plcsim"
     ENABLE_COMMAND_PALETTE = False
@@ -192,7 +193,9 @@ class Dashboard(App[None]):
         shown = {widget: rows + frame_rows for widget, rows in wanted.items() if widget.display}
         # The event log takes whatever is left.
         room = height - 1 - len(keys) - (max(_LEAST_EVENT_ROWS, height // 8 - 1) + frame_rows)
-        if self._shows_properties is None and not has_boxes and sum(shown.values()) > room:
+        others = [rows for widget, rows in shown.items() if widget is not self.properties]
+        cut_the_lists = share(room, list(shown.values()))[0] < share(room, others)[0] == shown[self.top_row]
+        if self._shows_properties is None and (cut_the_lists if has_boxes else sum(shown.values()) > room):
             self.properties.display = False
             shown.pop(self.properties, None)
         for widget, rows in zip(shown, share(room, list(shown.values())), strict=True):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from screens import AtScreen
 from support import ROOT, TRAFFIC, scl
+from textual import events
 
 import plcsim
 from plcsim.cli.trace_files import trace_file
@@ -90,6 +91,24 @@ async def test_a_green_time_is_changed_while_it_runs(operator):
     await operator.wait(25)
     assert operator.sees("[GoA]")
     assert operator.sees("7s of 8s")
+
+
+@at_dashboard()
+async def test_keys_that_come_in_a_burst_act_in_their_order(operator):
+    for key in ("down", "enter", *"12", "backspace", *"0s", "enter"):
+        operator.app.post_message(events.Key(key, key if len(key) == 1 else None))
+    async with asyncio.timeout(60):
+        while not operator.sees("Times.StopA := 10s"):
+            await operator.wait()
+    assert operator.plc["Times.StopA"] == timedelta(seconds=10)
+    assert operator.sees("RUN") and operator.sees("OperationEnable ON") and operator.sees("Start ON")
+
+
+@at_dashboard("".join(file.read_text("utf-8") for file in sorted(TRAFFIC.parent.glob("*.fsm"))), size=(100, 32))
+async def test_properties_that_hold_push_no_lamp_off_the_screen(operator):
+    assert operator.sees("○ GreenB off") and not operator.sees("holds so far")
+    await operator.press("p")
+    assert operator.sees("holds so far")
 
 
 @at_dashboard()
