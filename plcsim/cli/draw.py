@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from plcsim.cli.examples import files_or_examples
-from plcsim.cli.writing import outputs_for, overwrite_option
+from plcsim.cli.writing import outputs_for, overwrite_option, write_and_list
 
 
 @click.command(short_help="Write a picture of each block, as SVG.")
@@ -23,16 +23,13 @@ def draw(sources: tuple[str, ...], folder: Path, overwrite: bool) -> None:
     from plcsim.compiler.loading import compile_files
     from plcsim.errors import PlcsimError, listing
     from plcsim.export.drawings.files import RECORD, drawing_files, undrawn
-    from plcsim.export.folder import write_folder
 
     compilation = compile_files(files_or_examples(sources))
     show_diagnostics(compilation.warnings)
     drawings = drawing_files(compilation.program)
     files = {name: each.svg.encode() for name, each in drawings.items() if not each.refusal}
     if files:
-        write_folder(folder, files, RECORD, outputs_for(compilation.program, overwrite))
-    for name in files:
-        click.echo(f"wrote {folder / name}")
+        write_and_list(folder, files, RECORD, outputs_for(compilation.program, overwrite))
     if names := undrawn(compilation.program):
         note(f"note: plain SCL has no picture, so there is none of {listing(names)}")
     if refusals := [each.refusal for each in drawings.values() if each.refusal]:

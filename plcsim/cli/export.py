@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from plcsim.cli.writing import outputs_for, overwrite_option
+from plcsim.cli.writing import outputs_for, overwrite_option, write_and_list
 
 
 @click.command(short_help="Write sources for TIA Portal, IEC 61131-3 text, or PNML.")
@@ -31,7 +31,7 @@ def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None, 
     """
     from plcsim.cli.messages import note, show_diagnostics
     from plcsim.compiler.loading import compile_files
-    from plcsim.export.folder import write_folder
+    from plcsim.export.folder import RECORD
     from plcsim.export.pnml import export_pnml
     from plcsim.export.scl import export_scl
     from plcsim.export.st import export_st
@@ -49,8 +49,11 @@ def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None, 
         result = export_pnml(program)
     else:
         result = export_scl(program, stem, db or DEFAULT_DB) if target == "scl" else export_st(program, stem)
-    write_folder(folder, result.files, outputs=outputs_for(program, overwrite))
-    for name in result.files:
-        click.echo(f"wrote {folder / name}")
+    write_and_list(folder, result.files, RECORD, outputs_for(program, overwrite))
+    if target != "st" and any(Path(source.path).resolve().parent == folder.resolve() for source in program.sources):
+        note(
+            f"note: the folder {folder} has the sources too, so as a SRC it now has the logic twice; "
+            "an export is best kept in a folder of its own"
+        )
     for caution in result.cautions:
         note(f"note: {caution}")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from plcsim.cli.writing import overwrite_option
+from plcsim.cli.writing import overwrite_option, write_and_list
 from plcsim.s7.runtime.limits import MOST_BYTES, MOST_CELLS, MOST_KEPT, Sizes
 
 _STANDARD = Sizes()
@@ -49,7 +49,6 @@ def runtime(folder: Path, size: int, cells: int, kept: int, overwrite: bool) -> 
     from importlib.resources import files
 
     from plcsim.cli.messages import note
-    from plcsim.export.folder import write_folder
     from plcsim.outputs import Outputs
     from plcsim.s7.runtime.source import FILE_NAME, demands_of, runtime_text
 
@@ -61,9 +60,7 @@ def runtime(folder: Path, size: int, cells: int, kept: int, overwrite: bool) -> 
             r"\1 (\2 in plcsim's repository)", (files("plcsim.hw") / "README.md").read_text(encoding="utf-8")
         ).encode(),
     }
-    write_folder(folder, written, ".plcsim-runtime", Outputs(overwrite=overwrite))
-    for name in written:
-        click.echo(f"wrote {folder / name}")
+    write_and_list(folder, written, ".plcsim-runtime", Outputs(overwrite=overwrite))
     click.echo(
         f"its data takes about {sizes.data_bytes:,} bytes of work memory, {sizes.retentive_bytes:,} of them retentive"
     )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -18,3 +20,14 @@ def outputs_for(program: Program, overwrite: bool, *also_read: str | PathLike[st
     from plcsim.outputs import Outputs
 
     return Outputs([*(source.path for source in program.sources), *filter(None, also_read)], overwrite)
+
+
+def write_and_list(folder: Path, files: Mapping[str, bytes], record: str, outputs: Outputs) -> None:
+    from plcsim.cli.messages import note
+    from plcsim.export.folder import write_folder
+
+    removed = write_folder(folder, files, record, outputs)
+    for name in files:
+        click.echo(f"wrote {folder / name}")
+    for file in removed:
+        note(f"note: removed {file}, which was part of the earlier output in that folder")

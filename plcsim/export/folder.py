@@ -32,17 +32,21 @@ def file_stem(name: str) -> str:
 
 def write_folder(
     folder: Path, files: Mapping[str, bytes], record_name: str = RECORD, outputs: Outputs | None = None
-) -> None:
-    """Replaces what was written under that record. Nothing is written if a file of somebody else's is in the way."""
+) -> list[Path]:
+    """Replaces what was written under that record, and gives the earlier files that it removed.
+
+    Nothing is written if a file of somebody else's is in the way.
+    """
     digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     stale = check_folder(folder, digests, record_name, outputs or Outputs())
     folder.mkdir(parents=True, exist_ok=True)
     record = "".join(f"{digest}  {name}\n" for name, digest in digests.items())
     replace_files({folder / name: data for name, data in {**files, record_name: record.encode()}.items()})
-    for file in stale:
-        # Where case does not count, it may be a new file now.
-        if not (file.exists() and any(file.samefile(folder / name) for name in files)):
-            file.unlink()
+    # Where case does not count, it may be a new file now.
+    removed = [file for file in stale if not (file.exists() and any(file.samefile(folder / name) for name in files))]
+    for file in removed:
+        file.unlink()
+    return removed
 
 
 def check_folder(folder: Path, digests: Mapping[str, str], record_name: str, outputs: Outputs) -> list[Path]:

@@ -104,3 +104,16 @@ def test_a_refused_run_leaves_the_earlier_trace():
     before = Path("t.csv").read_bytes()
     assert (status("run p.fsm -q --trace t.csv --set Nothing=1"), Path("t.csv").read_bytes()) == (2, before)
     assert names_here() == [".plcsim-written", "p.fsm", "t.csv"]
+
+
+@pytest.mark.parametrize(("line", "name"), [("draw {} -o out", "M.svg"), ("export {} --to scl -o out", "p.scl")])
+def test_earlier_output_that_is_removed_is_named(line, name):
+    Path("q.fsm").write_text("FSM N INITIAL STATE A END_FSM")
+    first, again, other = (command(*line.format(file).split()).stderr for file in ("p.fsm", "p.fsm", "q.fsm"))
+    assert "removed" not in first + again
+    assert f"removed {Path('out', name)}," in other and not Path("out", name).exists()
+
+
+def test_an_export_among_its_sources_gives_a_note():
+    apart, among = (command("export", "p.fsm", "--to", "scl", "-o", folder).stderr for folder in ("out", "."))
+    assert "twice" in among and "twice" not in apart
