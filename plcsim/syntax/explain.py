@@ -52,6 +52,17 @@ _BLOCK_WORDS = {
 }
 _OPERATOR_WORDS = ("AND", "OR", "XOR", "NOT", "MOD", "TO", "BY", "OF", "AT", "RETAIN", "CONSTANT")
 _OTHER_LANGUAGES = {"==": "=", "!=": "<>", "&&": "AND", "||": "OR", "|": "OR", "!": "NOT", "%": "MOD", "^": "**"}
+# What is right in other PLC languages, by the word that was found and one that was expected there.
+_HABITS = {
+    ("VAR", "VAR_GLOBAL"): "outside a block, variables are declared in VAR_GLOBAL",
+    (
+        "PROGRAM",
+        "VAR_GLOBAL",
+    ): "SCL that runs in every scan stands in ORGANIZATION_BLOCK Main ... END_ORGANIZATION_BLOCK",
+    ("AT", ":="): "the address comes before the type, as in Start AT %I0.0 : Bool;",
+    ("END_STATE", "END_FSM"): "leave it out: a state ends at the next STATE, or at END_FSM",
+    ("IF", "END_FSM"): "a transition is WHEN condition GOTO state; and statements stand in ON SCAN DO ... END_DO",
+}
 _LOOKALIKES = dict.fromkeys("\u201c\u201d\u201e", '"') | dict.fromkeys("\u2018\u2019", "'")
 _LOOKALIKES |= dict.fromkeys("\u2013\u2014\u2212", "-") | {"\uff1b": ";", "\u037e": ";", "\u2026": ".."}
 
@@ -105,6 +116,7 @@ def explain(source: Source, position: int, expected: list[str]) -> Explanation:
         or fix_in_rung(rung, expected)
         or fix_in_wire(before, here, expected)
         or net_fix(here, previous, expected)
+        or _fix_of_habit(found.upper(), expected)
     )
     return Code.SYNTAX, here, message, fix or _fix(found, expected, keywords)
 
@@ -121,6 +133,10 @@ def _fix_from_context(here: Span, expected: list[str]) -> str | None:
         line = Span(here.source, nested[-1].start(), nested[-1].end()).line
         return f"ELSE IF at line {line} opens a second IF, which needs its own END_IF: did you mean ELSIF?"
     return None
+
+
+def _fix_of_habit(found: str, expected: list[str]) -> str | None:
+    return next((fix for (word, due), fix in _HABITS.items() if word == found and due in expected), None)
 
 
 def _tokens_before(source: Source, position: int) -> list[Span]:

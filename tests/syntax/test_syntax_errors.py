@@ -4,6 +4,8 @@ import re
 import pytest
 from support import ROOT, after_one_scan, diagnostics, scl, simulator
 
+import plcsim
+
 
 def in_startup(code):
     return f"STARTUP\n{code}\nEND_STARTUP"
@@ -147,3 +149,18 @@ def test_the_words_added_to_scl_are_not_reserved():
 def test_comments_of_every_kind():
     plc = after_one_scan("x : Int; (* a // b *) /* (* */ // */ (*", "x := (* one\n*) 1 /**/ + (2);")
     assert plc["x"] == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "fix"),
+    [
+        ("VAR x : Bool; END_VAR", "declared in VAR_GLOBAL"),
+        ("program Main END_PROGRAM", "ORGANIZATION_BLOCK Main"),
+        ("VAR_GLOBAL x : Bool AT %I0.0; END_VAR", "the address comes before the type"),
+        ("FSM M INITIAL STATE A END_STATE END_FSM", "a state ends at the next STATE"),
+        ("FSM M INITIAL STATE A IF x GOTO A; END_FSM", "WHEN condition GOTO state"),
+    ],
+)
+def test_a_habit_from_another_plc_language_gets_its_fix(text, fix):
+    with pytest.raises(plcsim.PlcsimError, match=fix):
+        plcsim.loads(text)
