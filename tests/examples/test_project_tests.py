@@ -10,8 +10,10 @@ from plcsim.cli.examples import examples
 
 
 def test_a_copy_has_all_the_python_of_its_project():
-    found = {file for file in (ROOT / "projects").rglob("*.py") if file.parent != ROOT / "projects"}
-    assert found == {file for example in examples().values() for file in example.files if file.suffix == ".py"}
+    found = {file.parts[-2:] for file in (ROOT / "projects").rglob("*.py") if file.parent != ROOT / "projects"}
+    assert found == {
+        file.parts[-2:] for example in examples().values() for file in example.files if file.suffix == ".py"
+    }
 
 
 @pytest.mark.parametrize("name", [name for name, example in examples().items() if example.tests])
