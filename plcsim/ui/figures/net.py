@@ -1,7 +1,6 @@
 """A Petri net: its places with their tokens and sensors, then the transitions that fire or wait."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import chain, islice
 
 from rich.cells import cell_len
@@ -13,6 +12,7 @@ from plcsim.ir.source import printable
 from plcsim.ir.types import Value
 from plcsim.ui.colours import ACCENT, BACKGROUND, ERROR, FAINT, GOOD, WARNING
 from plcsim.ui.figures.figure import Row, Setting
+from plcsim.ui.figures.summary import drawn_together, mark_of, note
 from plcsim.ui.names import Names
 from plcsim.ui.panel import STALE_MARK, fitted
 
@@ -25,7 +25,7 @@ _ROOM_FOR_THE_REST = 14
 
 def net_rows(net: Net, setting: Setting) -> list[Row]:
     picture = _Picture(net, setting)
-    return [partial(picture.row, index) for index in range(picture.place_lines + picture.transition_lines)]
+    return drawn_together(picture.place_lines + picture.transition_lines, picture.lines)
 
 
 class _Picture:
@@ -40,16 +40,10 @@ class _Picture:
         self._is_small = lines <= _MOST_LINES_OF_PLACES
         self.place_lines = max(min(lines, _MOST_LINES_OF_PLACES), 1)
         self.transition_lines = min(len(net.transitions) or bool(net.abort), _MOST_LINES_OF_TRANSITIONS)
-        self._lines: list[Text] = []
-        self._last_drawn = self.place_lines + self.transition_lines
 
-    def row(self, index: int, width: int) -> Text:
-        # A frame draws its rows in order, and a large net is read only once for all of them.
-        if index <= self._last_drawn:
-            tokens = self._live.read([place.tokens for place in self._net.places])
-            self._lines = [*self._places(tokens), *self._transitions(tokens, width)]
-        self._last_drawn = index
-        return self._lines[index].copy() if index < len(self._lines) else Text()
+    def lines(self, width: int) -> list[Text]:
+        tokens = self._live.read([place.tokens for place in self._net.places])
+        return [*self._places(tokens), *self._transitions(tokens, width)]
 
     def _places(self, tokens: Sequence[Value | None]) -> Iterator[Text]:
         counts = list(zip(self._net.places, tokens, strict=True))
@@ -64,7 +58,7 @@ class _Picture:
         marked = [(place, count) for place, count in counts if count]
         unknown = sum(count is None for _, count in counts)
         summary = f" {len(marked):,} of {len(counts):,} places marked" + (f", {unknown:,} unknown" if unknown else "")
-        chips = chain([self._note(summary + " ")], (self._chip(*each) for each in marked))
+        chips = chain([note(self._live, summary + " ")], (self._chip(*each) for each in marked))
         lines = list(islice(_wrapped(chips, self._room), self.place_lines))
         if sum(map(len, lines)) <= len(marked):
             while len(lines[-1]) > 1 and sum(chip.cell_len for chip in lines[-1]) + _ROOM_FOR_THE_REST > self._room:
@@ -87,7 +81,9 @@ class _Picture:
     def _transitions(self, tokens: Sequence[Value | None], width: int) -> list[Text]:
         net = self._net
         if net.abort and self._holds(net.abort):
-            return [Text.assemble(("  ABORT", f"bold {ERROR}"), self._note(f" while {printable(net.abort.text)}"))]
+            return [
+                Text.assemble(("  ABORT", f"bold {ERROR}"), note(self._live, f" while {printable(net.abort.text)}"))
+            ]
         flags = list(zip(net.transitions, self._live.read([each.firing for each in net.transitions]), strict=True))
         # Those that take time first, as the others are gone in a scan.
         firing = sorted((each for each, flag in flags if flag), key=lambda each: each.takes is None)
@@ -98,9 +94,9 @@ class _Picture:
         lines = [self._firing(each, width) for each in firing[:room]]
         lines += map(self._waiting, waiting[: room - len(lines)])
         if is_cut:
-            lines.append(self._note(f"  in all, {len(firing):,} firing and {len(waiting):,} waiting"))
+            lines.append(note(self._live, f"  in all, {len(firing):,} firing and {len(waiting):,} waiting"))
         if net.transitions and not lines and None not in (*tokens, *(flag for _, flag in flags)):
-            lines.append(self._note("  no transition has its tokens"))
+            lines.append(note(self._live, "  no transition has its tokens"))
         return lines
 
     def _firing(self, transition: Transition, width: int) -> Text:
@@ -108,7 +104,7 @@ class _Picture:
         if transition.takes:
             return self._live.timer(label, transition.takes.timer, width, self._label_width)
         sides = f"  {self._side(transition.inputs)} → {self._side(transition.outputs)}"
-        return Text.assemble((label, FAINT if self._live.is_stale else f"bold {ACCENT}"), self._note(sides))
+        return Text.assemble((label, FAINT if self._live.is_stale else f"bold {ACCENT}"), note(self._live, sides))
 
     def _label(self, transition: Transition) -> str:
         return f"  ▶ {self._short(transition.name)}"
@@ -118,7 +114,7 @@ class _Picture:
         marks = [self._condition(each, self._holds(each)) for each in (*sensors, transition.guard) if each]
         name = f"  ▷ {self._short(transition.name)}"
         return Text.assemble(
-            name, self._note(" waits for" if marks else " has its tokens"), " ", Text("  ").join(marks)
+            name, note(self._live, " waits for" if marks else " has its tokens"), " ", Text("  ").join(marks)
         )
 
     def _side(self, arcs: Sequence[Arc]) -> str:
@@ -129,11 +125,8 @@ class _Picture:
         return holds(condition.value, self._live.read)
 
     def _condition(self, condition: Condition, is_met: bool | None) -> Text:
-        mark = STALE_MARK if is_met is None or self._live.is_stale else "✓" if is_met else "✗"
+        mark = mark_of(self._live, is_met)
         return Text(mark + printable(condition.text), GOOD if mark == "✓" else FAINT)
-
-    def _note(self, text: str) -> Text:
-        return Text.assemble((text, FAINT), (f" {STALE_MARK}" * self._live.is_stale, f"bold {WARNING}"))
 
     def _short(self, name: str) -> str:
         return self._names.shortened(name, _LONGEST_NAME)

@@ -1,7 +1,6 @@
 """A PRALU algorithm: its held labels, then each running chain at its wait, then those that wait to start."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -12,6 +11,7 @@ from plcsim.ir.source import printable
 from plcsim.ir.types import Value
 from plcsim.ui.colours import ACCENT, BACKGROUND, ERROR, FAINT, GOOD, WARNING
 from plcsim.ui.figures.figure import Row, Setting
+from plcsim.ui.figures.summary import drawn_together, mark_of, note
 from plcsim.ui.panel import STALE_MARK, fitted
 
 _MOST_LINES_OF_CHAINS = 12
@@ -21,7 +21,7 @@ _ROOM_FOR_THE_REST = 20
 
 def pralu_rows(algorithm: Algorithm, setting: Setting) -> list[Row]:
     picture = _Picture(algorithm, setting)
-    return [partial(picture.row, index) for index in range(1 + picture.chain_lines)]
+    return drawn_together(1 + picture.chain_lines, picture.lines)
 
 
 class _Picture:
@@ -33,16 +33,10 @@ class _Picture:
         longest = max((cell_len(delay.label) for delay in delays if delay), default=0)
         self._timer_width = min(len("  ▶  -") + self._head_width + longest, setting.width // 2)
         self.chain_lines = min(len(algorithm.chains), _MOST_LINES_OF_CHAINS)
-        self._lines: list[Text] = []
-        self._last_drawn = self.chain_lines
 
-    def row(self, index: int, width: int) -> Text:
-        # A frame draws its rows in order, and a large algorithm is read only once for all of them.
-        if index <= self._last_drawn:
-            held = self._live.read([label.held for label in self._algorithm.labels])
-            self._lines = [self._labels(held, width), *self._chains(held, width)]
-        self._last_drawn = index
-        return self._lines[index].copy() if index < len(self._lines) else Text()
+    def lines(self, width: int) -> list[Text]:
+        held = self._live.read([label.held for label in self._algorithm.labels])
+        return [self._labels(held, width), *self._chains(held, width)]
 
     def _labels(self, held: Sequence[Value | None], width: int) -> Text:
         states = list(zip(self._algorithm.labels, held, strict=True))
@@ -57,7 +51,7 @@ class _Picture:
                 break
             line.append(self._chip(*each))
         [done] = self._live.read([self._algorithm.done])
-        return line.append(Text.assemble("  ", self._lit("Done")) if done else "").append(self._note(""))
+        return line.append(Text.assemble("  ", self._lit("Done")) if done else "").append(note(self._live, ""))
 
     def _chip(self, label: Label, is_held: Value | None) -> Text:
         return self._lit(str(label.number)) if is_held else Text(f" {label.number}{' …'[is_held is None]}", FAINT)
@@ -70,7 +64,7 @@ class _Picture:
     def _chains(self, held: Sequence[Value | None], width: int) -> list[Text]:
         chains, abort = self._algorithm.chains, self._algorithm.abort
         if abort and self._holds(abort):
-            return [Text.assemble(("  ABORT", f"bold {ERROR}"), self._note(f" while {printable(abort.text)}"))]
+            return [Text.assemble(("  ABORT", f"bold {ERROR}"), note(self._live, f" while {printable(abort.text)}"))]
         positions = self._live.read([chain.position for chain in chains])
         # On a PLC, any client can have put any number there.
         known = [(chain, at) for chain, at in zip(chains, positions, strict=True) if at in range(len(chain.stages))]
@@ -81,8 +75,8 @@ class _Picture:
         lines = [self._chain(*each, width) for each in (*running, *ready)[: self.chain_lines - is_cut]]
         if is_cut:
             counts = f"  in all, {len(running):,} running and {len(ready):,} waiting to start"
-            lines.append(self._note(counts + f"; {unknown:,} unknown" * (unknown > 0)))
-        return lines or ([] if None in held else [self._note("  no chain runs or has its labels")])
+            lines.append(note(self._live, counts + f"; {unknown:,} unknown" * (unknown > 0)))
+        return lines or ([] if None in held else [note(self._live, "  no chain runs or has its labels")])
 
     def _chain(self, chain: Chain, at: int, width: int) -> Text:
         head = f"  {'▶' if at else '▷'} {self._dotted(chain.takes) + ':':<{self._head_width}} "
@@ -92,7 +86,7 @@ class _Picture:
         line = Text.assemble((head, f"bold {ACCENT}" if at and not self._live.is_stale else ""))
         if wait:
             line.append(Text.assemble("waits for ", Text(" ").join(map(self._term, wait.terms)), "  "))
-        return line.append(self._note(printable(" ".join(self._rest(chain, chain.stages[at:])))))
+        return line.append(note(self._live, printable(" ".join(self._rest(chain, chain.stages[at:])))))
 
     def _rest(self, chain: Chain, stages: Sequence[Stage]) -> Iterator[str]:
         """What the chain does when its wait holds."""
@@ -105,12 +99,9 @@ class _Picture:
 
     def _term(self, term: Term) -> Text:
         is_met = self._holds(term)
-        mark = STALE_MARK if is_met is None or self._live.is_stale else "✓" if is_met else "✗"
+        mark = mark_of(self._live, is_met)
         return Text(mark + printable(term.text), GOOD if mark == "✓" else "")
 
     def _holds(self, term: Term) -> bool | None:
         value = holds(term.value, self._live.read)
         return None if value is None else value == term.wanted
-
-    def _note(self, text: str) -> Text:
-        return Text.assemble((text, FAINT), (f" {STALE_MARK}" * self._live.is_stale, f"bold {WARNING}"))
