@@ -114,6 +114,13 @@ class Array:
             position = position * len(indexes) + indexes.index(at)
         return position
 
+    def strides(self, element_size: int) -> list[int]:
+        """For each dimension, the step from one index to the next, in a memory with no padding."""
+        strides = [element_size]
+        for indexes in reversed(self.ranges[1:]):
+            strides.insert(0, strides[0] * len(indexes))
+        return strides
+
     def at(self, index: tuple[int, ...] | None) -> Variable:
         """What stands for an element in a path. None is for an index that is known only at run time."""
         if index not in self._elements:

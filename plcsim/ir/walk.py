@@ -35,6 +35,7 @@ from plcsim.ir.nodes import (
     Var,
     While,
 )
+from plcsim.ir.types import Scalar
 from plcsim.ir.variables import Array, Path, Role, Variable
 
 
@@ -213,6 +214,14 @@ def is_exact(reference: Reference) -> bool:
         case Field():
             return is_exact(reference.base)
     return not isinstance(reference, Slice)
+
+
+def sliced_bits(reference: Reference) -> range:
+    """Counted from the lowest bit of the whole scalar."""
+    lowest, width = 0, reference.type.bits if isinstance(reference.type, Scalar) else 0
+    while isinstance(reference, Slice):
+        lowest, reference = lowest + reference.lowest_bit, reference.base
+    return range(lowest, lowest + width)
 
 
 def name_of(reference: Reference) -> str:

@@ -152,7 +152,7 @@ class Places:
     def _element(self, base: Place, indexes: Sequence[Term]) -> Place:
         array = base.type
         assert isinstance(array, Array)
-        strides = element_strides(array) if base.image is not None else _slot_strides(array)
+        strides = element_strides(array) if base.image is not None else array.strides(size_of(array.element))
         choices = [
             [(f.has_value(index, at), (at - along.start) * stride) for at in _possible(index, along)]
             for index, along, stride in zip(indexes, array.ranges, strides, strict=True)
@@ -251,13 +251,6 @@ def _overlay(beneath: Place, type: Type, span: Span) -> Place:
 def _positions(leaf: Leaf) -> range:
     """Of its bits in an image, lowest first."""
     return range(leaf.bit + leaf.type.bits - 1, leaf.bit - 1, -1)
-
-
-def _slot_strides(array: Array) -> list[int]:
-    strides = [size_of(array.element)]
-    for along in array.ranges[:0:-1]:
-        strides.insert(0, strides[0] * len(along))
-    return strides
 
 
 def _possible(index: Term, along: range) -> range:

@@ -94,7 +94,7 @@ class Places(Arithmetic):
             assert isinstance(array, Var | Field)
             held = self.holder(array) + 1
             return [self.cells_at(held + BOUND_CELLS * at, BOUND_CELLS) for at in range(len(type.bounds))]
-        steps = zip(type.ranges, element_strides(type) if in_bits else _strides(type), strict=True)
+        steps = zip(type.ranges, element_strides(type) if in_bits else type.strides(size_of(type.element)), strict=True)
         return [self.constant(indexes.start, indexes.stop - 1, stride) for indexes, stride in steps]
 
     def operands(self, place: Place, type: Type | None = None, writing: bool = False) -> tuple[Cell, Cell]:
@@ -209,7 +209,7 @@ class Places(Arithmetic):
             # A character of a string, which has been refused.
             return base
         in_bits = isinstance(base.start, Signal)
-        strides = element_strides(array) if in_bits else [] if array.is_open else _strides(array)
+        strides = element_strides(array) if in_bits else [] if array.is_open else array.strides(size_of(array.element))
         known = [index.value for index in reference.indexes if isinstance(index, Const)]
         if len(known) == len(strides) > 0:
             return base + sum(
@@ -247,13 +247,6 @@ def start_values(variable: Variable, at: Cell, blank: bool = False) -> list[Cons
         if isinstance(scalar := path[-1].type, Scalar) and is_covered(scalar):
             values[offset_along(type, path)] = cell_value(value, scalar)
     return values
-
-
-def _strides(array: Array) -> list[int]:
-    strides = [size_of(array.element)]
-    for indexes in reversed(array.ranges[1:]):
-        strides.insert(0, strides[0] * len(indexes))
-    return strides
 
 
 def _leaves(type: Type, cell: int = 0, bit: int = 0) -> list[tuple[int, int, Scalar]]:

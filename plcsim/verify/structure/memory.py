@@ -9,7 +9,7 @@ from plcsim.ir.nodes import Body, Expression, Invoke, Reference, Slice
 from plcsim.ir.source import Span
 from plcsim.ir.types import Scalar
 from plcsim.ir.variables import Array, Path, Routine
-from plcsim.ir.walk import evaluated_by, parts, path_of, statements
+from plcsim.ir.walk import evaluated_by, parts, path_of, sliced_bits, statements
 
 Cell = tuple[Hashable, ...]
 """A stretch of memory. It holds every cell whose steps begin with its own, so the empty one is all memory."""
@@ -35,7 +35,7 @@ ANYWHERE = Location(((),), is_exact=False)
 
 
 def location_of(reference: Reference) -> Location:
-    path, bits = path_of(reference), _sliced_bits(reference)
+    path, bits = path_of(reference), sliced_bits(reference) if isinstance(reference, Slice) else None
     for at, part in enumerate(path):
         outer = path[at - 1].type if at else None
         if isinstance(outer, Array) and part is outer.at(None):
@@ -98,13 +98,3 @@ class Code:
 
 def _nested(one: Cell, other: Cell) -> bool:
     return one[: len(other)] == other[: len(one)]
-
-
-def _sliced_bits(reference: Reference) -> range | None:
-    """Counted from the lowest bit of the whole scalar."""
-    if not isinstance(reference, Slice):
-        return None
-    lowest, width = 0, reference.type.bits
-    while isinstance(reference, Slice):
-        lowest, reference = lowest + reference.lowest_bit, reference.base
-    return range(lowest, lowest + width)

@@ -7,7 +7,7 @@ from plcsim.ir.address import Area
 from plcsim.ir.nodes import Reference, Slice
 from plcsim.ir.types import Scalar
 from plcsim.ir.variables import Array, FunctionBlock, Role
-from plcsim.ir.walk import path_of
+from plcsim.ir.walk import path_of, sliced_bits
 
 _Cell = tuple[Hashable, ...]
 """A stretch of memory. It holds every cell whose steps begin with its own."""
@@ -48,18 +48,18 @@ class Overlaps:
             outer = path[at - 1].type if at else None
             if part.computed or (isinstance(outer, Array) and part is outer.at(None)):
                 return [path[:at]]
-        return [(*path, bit) for bit in _sliced_bits(reference)] if isinstance(reference, Slice) else [path]
+        return [(*path, bit) for bit in sliced_bits(reference)] if isinstance(reference, Slice) else [path]
 
 
 def identity_of(coil: Reference) -> Hashable:
     """Equal for two Bools that are certainly the same memory."""
-    return tuple(_addressed_bits(coil)) or (path_of(coil), _sliced_bits(coil))
+    return tuple(_addressed_bits(coil)) or (path_of(coil), sliced_bits(coil))
 
 
 def bits_of(reference: Reference) -> list[_Cell]:
     """The bits of an addressed tag or of a slice. Anything else is one cell."""
     path = path_of(reference)
-    own: list[_Cell] = [(*path, bit) for bit in _sliced_bits(reference)] if isinstance(reference, Slice) else [path]
+    own: list[_Cell] = [(*path, bit) for bit in sliced_bits(reference)] if isinstance(reference, Slice) else [path]
     return _addressed_bits(reference) or own
 
 
@@ -67,14 +67,6 @@ def whole_of(reference: Reference) -> Reference:
     while isinstance(reference, Slice):
         reference = reference.base
     return reference
-
-
-def _sliced_bits(reference: Reference) -> range:
-    """Counted from the lowest bit of the whole scalar."""
-    lowest, width = 0, reference.type.bits if isinstance(reference.type, Scalar) else 0
-    while isinstance(reference, Slice):
-        lowest, reference = lowest + reference.lowest_bit, reference.base
-    return range(lowest, lowest + width)
 
 
 def _addressed_bits(reference: Reference) -> list[_Cell]:
@@ -85,4 +77,4 @@ def _addressed_bits(reference: Reference) -> list[_Cell]:
         return []
     if not isinstance(reference, Slice):
         return [(address.area, bit) for bit in address.bit_range]
-    return [(address.area, address.bit_range.stop - 1 - bit) for bit in _sliced_bits(reference)]
+    return [(address.area, address.bit_range.stop - 1 - bit) for bit in sliced_bits(reference)]
