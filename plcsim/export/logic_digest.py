@@ -8,10 +8,11 @@ from typing import Any
 from plcsim.export.project import Project
 from plcsim.export.scl_code import is_peripheral
 from plcsim.ir.address import Address
-from plcsim.ir.nodes import Region, Var
+from plcsim.ir.nodes import Var
 from plcsim.ir.signature import digest
 from plcsim.ir.types import Scalar
 from plcsim.ir.variables import Array, Routine, Struct, Variable
+from plcsim.ir.walk import unconditional
 
 _FOR_READERS = frozenset(
     {"span", "comment", "title", "attributes", "declared", "_elements", "plant", "is_numbered", "marks"}
@@ -47,13 +48,8 @@ def _words(root: object) -> Iterator[object]:
             values = {each.name: getattr(part, each.name) for each in fields(part) if each.name not in _FOR_READERS}
             inner = [value.lower() if name == "name" else value for name, value in values.items()]
         elif isinstance(part, tuple | list | dict):
-            inner = list(part.items() if isinstance(part, dict) else _without_regions(part))
+            inner = list(part.items() if isinstance(part, dict) else unconditional(tuple(part)))
             yield f"[{len(inner)}"
         else:
             yield part.name if isinstance(part, Enum) else repr(part)
         pending += reversed(inner)
-
-
-def _without_regions(items: Any) -> Iterator[Any]:
-    for item in items:
-        yield from _without_regions(item.body) if isinstance(item, Region) else [item]

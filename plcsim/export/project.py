@@ -37,6 +37,7 @@ from plcsim.ir.types import BOOL, DB_ANY, DINT
 from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Type, Variable
 
 _PHASES = {"startup": "StartUp", "prepare": "Initialise", "scan": "Logic"}
+PARAMETER_SECTIONS = {Role.INPUT: "VAR_INPUT", Role.OUTPUT: "VAR_OUTPUT", Role.IN_OUT: "VAR_IN_OUT"}
 
 
 @dataclass(eq=False)

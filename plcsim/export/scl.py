@@ -8,7 +8,7 @@ from itertools import groupby
 from plcsim.export.folder import Export, file_stem
 from plcsim.export.memory_map import map_export
 from plcsim.export.names import scl_spelling
-from plcsim.export.project import Project, Unit, element_of
+from plcsim.export.project import PARAMETER_SECTIONS, Project, Unit, element_of
 from plcsim.export.refusals import Refusals
 from plcsim.export.rewrite import called_in, variables_in
 from plcsim.export.scl_access import AS_DECLARED, Access
@@ -31,7 +31,6 @@ from plcsim.ir.variables import Array, FunctionBlock, Role, Routine, Struct, Typ
 Part = Struct | Unit | Variable
 """A data type, a block of code or a data block."""
 
-_SECTIONS = {Role.INPUT: "VAR_INPUT", Role.OUTPUT: "VAR_OUTPUT", Role.IN_OUT: "VAR_IN_OUT"}
 _ORDER = ["VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT", "VAR", "VAR_TEMP"]
 
 
@@ -164,7 +163,7 @@ class _Source:
             word = (
                 "VAR_TEMP"
                 if variable in unit.temps
-                else _SECTIONS.get(Role.OUTPUT if variable.written_as_output else variable.role, "VAR")
+                else PARAMETER_SECTIONS.get(Role.OUTPUT if variable.written_as_output else variable.role, "VAR")
             )
             return word, (variable.view_of or variable).retain
 

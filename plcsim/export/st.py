@@ -5,7 +5,7 @@ from itertools import groupby
 
 from plcsim.export.comments import plain_lines
 from plcsim.export.folder import Export, file_stem
-from plcsim.export.project import Project, Unit, is_signal, retention
+from plcsim.export.project import PARAMETER_SECTIONS, Project, Unit, is_signal, retention
 from plcsim.export.refusals import Refusals
 from plcsim.export.rewrite import variables_in
 from plcsim.export.st_code import StCode
@@ -18,9 +18,8 @@ from plcsim.export.steps import STEPS, st_steps
 from plcsim.ir.address import Area
 from plcsim.ir.nodes import TRUE, Assign, Var
 from plcsim.ir.program import Program
-from plcsim.ir.variables import FunctionBlock, Role, Routine, Variable
+from plcsim.ir.variables import FunctionBlock, Routine, Variable
 
-_SECTIONS = {Role.INPUT: "VAR_INPUT", Role.OUTPUT: "VAR_OUTPUT", Role.IN_OUT: "VAR_IN_OUT"}
 _ORDER = ["VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT", "VAR_EXTERNAL", "VAR", "VAR CONSTANT"]
 
 
@@ -131,7 +130,7 @@ class _Source:
         is_eno = member.name == "ENO" and member is subject.eno
         is_result = is_eno or (isinstance(subject, Routine) and member is subject.result)
         is_shown = is_result or member in self.model.shown
-        return _SECTIONS.get(member.role, "VAR_OUTPUT" if is_shown else "VAR") + " RETAIN" * member.retain
+        return PARAMETER_SECTIONS.get(member.role, "VAR_OUTPUT" if is_shown else "VAR") + " RETAIN" * member.retain
 
     def _configuration(self) -> str:
         names, lines = self.data.names, []
