@@ -1,62 +1,46 @@
 """SCL statements to IR."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
 from plcsim.compiler import operators
-from plcsim.compiler.arguments import Argument
-from plcsim.compiler.calls import call_block, enabled
+from plcsim.compiler.call_statements import call_statement
 from plcsim.compiler.conversions import coerce, converted, natural_type, single
 from plcsim.compiler.expressions import (
-    arguments_of,
     condition,
     constant,
     expression,
-    function_call,
-    is_function,
     place,
 )
 from plcsim.compiler.goals import with_scl_goals
 from plcsim.compiler.jumps import Goto, Label, without_jumps
-from plcsim.compiler.macros import MACROS, macro
-from plcsim.compiler.references import resolve
 from plcsim.compiler.scope import Scope
-from plcsim.compiler.writes import store, writable
-from plcsim.errors import listing
+from plcsim.compiler.writes import store, with_calls_made, writable
 from plcsim.ir.nodes import (
     FALSE,
     Arm,
-    Assign,
     Body,
     Branch,
     Case,
     Const,
-    Expression,
-    Field,
     For,
     If,
-    Index,
-    Invoke,
     Leave,
     Leaving,
     Op,
-    Perform,
     Reference,
     Region,
     Repeat,
-    Slice,
     Statement,
     While,
     scalar_of,
 )
-from plcsim.ir.source import Span, printable
-from plcsim.ir.standard import PARAMETERS, STANDARD_BLOCKS
+from plcsim.ir.source import printable
 from plcsim.ir.types import Kind, Scalar
-from plcsim.ir.variables import FunctionBlock
-from plcsim.ir.walk import parts, path_of
+from plcsim.ir.walk import path_of
 from plcsim.syntax.codes import Code
 from plcsim.syntax.parser import Tree, rule_of, spelling
 from plcsim.syntax.sizes import MOST_NESTING
@@ -105,7 +89,7 @@ def _lowered(scope: Scope, tree: Tree, within: _Within) -> Body:
     )
     match rule:
         case "Simple":
-            return _call(scope, tree) if tree.arguments else _assignment(scope, tree)
+            return call_statement(scope, tree) if tree.arguments else _assignment(scope, tree)
         case "If":
             branches = (
                 Branch(condition(scope, part.condition) or FALSE, inner(part.body), span=scope.span(part))
@@ -164,27 +148,6 @@ def _assignment(scope: Scope, tree: Tree) -> Body:
             code += store(scope, target, value, scope.span(tree))
         value = target
     return tuple(code)
-
-
-def with_calls_made(scope: Scope, target: Reference, code: list[Statement]) -> Reference:
-    """A target may be read as well as written, so a function in its index is called beforehand, in `code`."""
-    return with_indexes_held(scope, target, code, lambda index: any(isinstance(part, Invoke) for part in parts(index)))
-
-
-def with_indexes_held(
-    scope: Scope, target: Reference, code: list[Statement], is_held: Callable[[Expression], bool]
-) -> Reference:
-    if not isinstance(target, Field | Index | Slice):
-        return target
-    base = with_indexes_held(scope, target.base, code, is_held)
-    if not isinstance(target, Index):
-        return replace(target, base=base)
-    indexes = list(target.indexes)
-    for at, index in enumerate(indexes):
-        if is_held(index):
-            indexes[at] = held = scope.temporary(f"index {len(scope.temps)}", index.type)
-            code.append(Assign(held, index))
-    return replace(target, base=base, indexes=tuple(indexes))
 
 
 def _inner_target(scope: Scope, tree: Tree) -> Reference | None:
@@ -248,48 +211,3 @@ def _report_overlaps(scope: Scope, labels: list[tuple[Const, Const]]) -> None:
         if upper[0].value <= lower[1].value:
             earlier, later = sorted((lower[0].span, upper[0].span), key=lambda span: span.start)
             scope.report(Code.DUPLICATE, later, f"this label overlaps the one at {earlier.seen_from(later)}")
-
-
-def _call(scope: Scope, tree: Tree) -> Body:
-    arguments, span, path = arguments_of(scope, tree.arguments), scope.span(tree), tree.target
-    if rule_of(path) == "Address":
-        scope.report(Code.BAD_CALL, path, "an address cannot be called")
-        return ()
-    if is_function(scope, path):
-        return enabled(scope, arguments, partial(_perform, scope, path.name, span))
-    found = called_instance(scope, path)
-    return enabled(scope, arguments, lambda rest: call_block(scope, *found, rest, span)) if found else ()
-
-
-def _perform(scope: Scope, name: Tree, span: Span, arguments: Sequence[Argument]) -> Body:
-    word = spelling(name).upper()
-    if word in MACROS and not scope.defines(name, is_standard=True):
-        return macro(scope, word, arguments, span)
-    value = function_call(scope, name, arguments, span)
-    if value and not isinstance(value, Invoke):
-        scope.report(Code.BAD_CALL, name, f"{word} gives a value", f"assign it: x := {word}(...);")
-    return (Perform(value, span=span),) if isinstance(value, Invoke) else ()
-
-
-def called_instance(scope: Scope, path: Tree) -> tuple[Reference, str] | None:
-    """What is called, and as which of its methods. TIA Portal writes those as Instance.TON(...)."""
-    last = path.selectors[-1].name if path.selectors else None
-    stated = spelling(last).upper() if last else ""
-    stated = STANDARD_BLOCKS[stated].instruction if stated in STANDARD_BLOCKS else ""
-    index = partial(expression, scope)
-    reference = resolve(scope, path.name, path.selectors[:-1], index) if stated in PARAMETERS else None
-    if not (reference and getattr(reference.type, "methods", None)):
-        reference, stated = place(scope, path), ""
-    if reference is None:
-        return None
-    block, name = reference.type, reference.span.text
-    if not isinstance(block, FunctionBlock):
-        scope.report(Code.BAD_CALL, path, f"'{name}' is of type {block.name}, and cannot be called")
-    elif stated and stated not in block.methods:
-        scope.report(Code.BAD_CALL, last, f"'{name}' is a {block.name}, not a {stated}")
-    elif not stated and len(block.methods) > 1:
-        fix = f"write {listing(f'{name}.{method}(...)' for method in block.methods)}"
-        scope.report(Code.BAD_CALL, path, f"an {block.name} has to be told what to be called as", fix)
-    else:
-        return reference, stated or next(iter(block.methods), "")
-    return None

@@ -1,16 +1,33 @@
-"""Storing a value: what may be written, and the clamps that keep parameters in range."""
+"""Storing a value: what may be written, its indexes, and the clamps that keep parameters in range."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 from plcsim.compiler.conversions import UNTYPED, by_value, coerce, converted, is_number, single, wider
 from plcsim.compiler.operators import applied
 from plcsim.compiler.scope import Scope
 from plcsim.ir.arithmetic import fit
 from plcsim.ir.build import binary
-from plcsim.ir.nodes import Assign, Body, Const, Expression, Op, Reference, Slice, Var, scalar_of
+from plcsim.ir.nodes import (
+    Assign,
+    Body,
+    Const,
+    Expression,
+    Field,
+    Index,
+    Invoke,
+    Op,
+    Reference,
+    Slice,
+    Statement,
+    Var,
+    scalar_of,
+)
 from plcsim.ir.source import Span
 from plcsim.ir.types import BOOL, LREAL, Kind, Value
 from plcsim.ir.values import show_range
 from plcsim.ir.variables import Array, Role
-from plcsim.ir.walk import name_of, path_of
+from plcsim.ir.walk import name_of, parts, path_of
 from plcsim.syntax.codes import Code
 
 
@@ -80,3 +97,24 @@ def _clamped(value: Expression, limits: tuple[Value, Value]) -> Expression:
         # A CPU's LIMIT takes no Bool.
         return value if limits[0] != limits[1] else binary(value, Op.OR if limits[0] else Op.AND, lowest)
     return applied("LIMIT", (lowest, value, highest), type, value.span)
+
+
+def with_calls_made(scope: Scope, target: Reference, code: list[Statement]) -> Reference:
+    """A target may be read as well as written, so a function in its index is called beforehand, in `code`."""
+    return with_indexes_held(scope, target, code, lambda index: any(isinstance(part, Invoke) for part in parts(index)))
+
+
+def with_indexes_held(
+    scope: Scope, target: Reference, code: list[Statement], is_held: Callable[[Expression], bool]
+) -> Reference:
+    if not isinstance(target, Field | Index | Slice):
+        return target
+    base = with_indexes_held(scope, target.base, code, is_held)
+    if not isinstance(target, Index):
+        return replace(target, base=base)
+    indexes = list(target.indexes)
+    for at, index in enumerate(indexes):
+        if is_held(index):
+            indexes[at] = held = scope.temporary(f"index {len(scope.temps)}", index.type)
+            code.append(Assign(held, index))
+    return replace(target, base=base, indexes=tuple(indexes))

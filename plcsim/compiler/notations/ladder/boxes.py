@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from plcsim.compiler.arguments import Argument
+from plcsim.compiler.call_statements import called_instance
 from plcsim.compiler.calls import call_block, call_routine, parameters_of
 from plcsim.compiler.expressions import arguments_of, function_call, is_function
 from plcsim.compiler.functions import split_name
@@ -11,8 +12,7 @@ from plcsim.compiler.instructions import ROUTINES
 from plcsim.compiler.macros import MACROS
 from plcsim.compiler.notations.ladder.model import Box, Branches, Series
 from plcsim.compiler.scope import Scope
-from plcsim.compiler.statements import called_instance, with_indexes_held
-from plcsim.compiler.writes import store, writable
+from plcsim.compiler.writes import store, with_indexes_held, writable
 from plcsim.ir.build import member
 from plcsim.ir.layout import is_pointer
 from plcsim.ir.nodes import TRUE, Call, Const, Expression, Field, Invoke, Reference, Statement

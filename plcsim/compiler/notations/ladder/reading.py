@@ -9,8 +9,8 @@ from plcsim.compiler.notations.ladder.memory import LadderMemory, branches_of
 from plcsim.compiler.notations.ladder.model import Action, Branches, Coil, Contact, Element, Rung, Series
 from plcsim.compiler.references import value_of
 from plcsim.compiler.scope import Scope
-from plcsim.compiler.statements import body, with_calls_made
-from plcsim.compiler.writes import writable
+from plcsim.compiler.statements import body
+from plcsim.compiler.writes import with_calls_made, writable
 from plcsim.ir.nodes import Assign, Body, Const, Expression, Invoke, Reference, Statement
 from plcsim.ir.shapes import ladder as shape
 from plcsim.ir.source import printable
