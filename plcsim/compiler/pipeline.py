@@ -21,10 +21,11 @@ from plcsim.errors import PlcsimError
 from plcsim.ir.program import Block, Program
 from plcsim.ir.source import Source, Span
 from plcsim.ir.variables import FunctionBlock, Routine, Struct
+from plcsim.recursion import room_to_recurse
 from plcsim.syntax.codes import Code
+from plcsim.syntax.decoding import clean_text
 from plcsim.syntax.diagnostics import LACKS_A_FILE, Diagnostic, SourceError
-from plcsim.syntax.files import clean_text
-from plcsim.syntax.parser import Tree, parse, room_to_recurse, rule_of
+from plcsim.syntax.parser import Tree, parse, rule_of
 from plcsim.syntax.sizes import check_sizes
 
 _CHECKS = ("TestBlock", "Property", "Assumption")

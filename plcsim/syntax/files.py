@@ -1,16 +1,13 @@
-"""Finding source files, and decoding text however an editor or a spreadsheet saved it."""
+"""Finding source files, and reading each by its kind."""
 
-import codecs
 import os
-import re
-import unicodedata
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from plcsim.errors import PlcsimError, did_you_mean, listing
 from plcsim.ir.source import Source
+from plcsim.syntax.decoding import clean_text, is_in_code_page, text_of
 from plcsim.syntax.pnml.translation import read_pnml
 from plcsim.syntax.sizes import MOST_BYTES, MOST_FILES
 from plcsim.syntax.tag_tables.declarations import as_declarations
@@ -26,17 +23,6 @@ TAG_TABLE_SUFFIXES = (".xlsx", ".xml", ".sdf")
 
 _DEEPEST_TREE = 8
 _LARGEST = f"{MOST_BYTES // 1_000_000} MB"
-
-# UTF-32 first: its little-endian mark opens with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
-_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w-]+)["']""")
 
 
 def source_files(paths: Iterable[PathLike]) -> list[Path]:
@@ -72,11 +58,7 @@ def read_source(path: PathLike) -> Source:
 
 def read_text(path: PathLike) -> str:
     """The text, with a bare line feed for each line end."""
-    return _text_of(_read_bytes(path), path)
-
-
-def clean_text(text: str) -> str:
-    return unicodedata.normalize("NFC", re.sub("\r*\n|\r", "\n", text).lstrip("\ufeff"))
+    return text_of(_read_bytes(path), str(path))
 
 
 def _read_bytes(path: PathLike) -> bytes:
@@ -95,15 +77,6 @@ def _read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def _text_of(data: bytes, path: PathLike) -> str:
-    text = _decode(data, path).rstrip("\x1a\0")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        kind = "a workbook or an archive" if data.startswith(b"PK") else "binary data"
-        raise PlcsimError(f"{path}:{line}: this is {kind}, not text")
-    return clean_text(text)
-
-
 @lru_cache(maxsize=32)
 def _table_rows(data: bytes, path: str) -> list[Row]:
     """Kept, as a file in a folder is first read to see whether it is a tag table at all."""
@@ -113,12 +86,12 @@ def _table_rows(data: bytes, path: str) -> list[Row]:
     if suffix == ".xlsx":
         return read_workbook(data, path)
     try:
-        text = _text_of(data, path)
+        text = text_of(data, path)
     except PlcsimError as error:
         raise NotATagTableError(str(error)) from None
     if suffix == ".xml":
         return read_xml(text, path)
-    in_code_page = _unicode_encoding(data) is None and _as_utf8(data) is None
+    in_code_page = is_in_code_page(data)
     if in_code_page and is_cyrillic(data):
         return read_sdf(clean_text(data.decode("cp1251", errors="replace")), path)
     return read_sdf(text, path, code_page_is_guessed=in_code_page)
@@ -171,47 +144,3 @@ def _names_in(folder: Path) -> list[str]:
         return [entry.name for entry in folder.iterdir()]
     except OSError:
         return []
-
-
-def _decode(data: bytes, path: PathLike) -> str:
-    encoding = _unicode_encoding(data)
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding is None:
-            return _as_utf8(data) or _decode_code_page(data)
-        line = data[: error.start].decode(encoding).count("\n") + 1
-        raise PlcsimError(
-            f"{path}:{line}: this is not valid {encoding.upper()}; save the file again as UTF-8"
-        ) from None
-
-
-def _as_utf8(data: bytes) -> str | None:
-    """The text, if it is UTF-8 but for a few bytes that were pasted in from Windows-1252."""
-    text = data.decode("utf-8", errors="surrogateescape")
-    if 2 * len(_STRAY_BYTE.findall(text)) > sum(not character.isascii() for character in text):
-        return None
-    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", errors="replace"), text)
-
-
-def _decode_code_page(data: bytes) -> str:
-    if declared := _DECLARED_ENCODING.match(data):
-        # An editor changes the encoding and leaves the declaration as it was.
-        with suppress(LookupError, ValueError):
-            if (text := data.decode(declared[1].decode())).lstrip().startswith("<?xml"):
-                # Python has codecs that give half a character, which this refuses.
-                return text.encode().decode()
-    return data.decode("cp1252", errors="replace")
-
-
-def _unicode_encoding(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Text that is mostly ASCII has a zero in every other byte."""
-    even, odd = data[0:400:2], data[1:400:2]
-    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
-            return encoding
-    return None

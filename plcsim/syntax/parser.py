@@ -1,8 +1,5 @@
 """Parsing a source with the textX grammar in dsl/."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -10,6 +7,7 @@ from typing import Any
 from textx import TextXSyntaxError, metamodel_from_str
 
 from plcsim.ir.source import Source, Span
+from plcsim.recursion import room_to_recurse
 from plcsim.syntax.diagnostics import Report
 from plcsim.syntax.explain import explain
 from plcsim.syntax.pnml.translation import NetFile
@@ -20,7 +18,6 @@ Tree = Any
 
 # Text pasted from a manual or a web page brings these along.
 _SPACES = " \t\n\v\f\xa0\u1680\u202f\u205f\u2060\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200E)))
-_RECURSION_LIMIT = 3000
 
 
 def parse(source: Source, report: Report) -> list[Tree]:
@@ -68,14 +65,3 @@ def _metamodel() -> Any:
 def _token_of(rule: Any) -> str:
     """The name of a rule that is one token, or else the keyword, sign or pattern that was expected."""
     return str(rule.rule_name if rule.root else getattr(rule, "to_match", ""))
-
-
-@contextmanager
-def room_to_recurse() -> Iterator[None]:
-    # textX needs some twenty frames for each level of brackets.
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, _RECURSION_LIMIT))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)

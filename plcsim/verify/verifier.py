@@ -1,6 +1,5 @@
 """From a program's properties to verdicts."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,6 +12,7 @@ from plcsim.ir.program import Program
 from plcsim.ir.properties import Claim, Property
 from plcsim.ir.tags import Tag
 from plcsim.ir.times import format_time
+from plcsim.recursion import room_to_recurse
 from plcsim.verify import formulas as f
 from plcsim.verify.execution import FIRST_BOUND
 from plcsim.verify.freedom import free_tags
@@ -189,11 +189,8 @@ def _dead_end(model: Model) -> System | None:
 @contextmanager
 def _room_to_recurse() -> Iterator[None]:
     """A variable that a thousand statements may assign is a term as deep."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, _RECURSION_LIMIT))
     try:
-        yield
+        with room_to_recurse(_RECURSION_LIMIT):
+            yield
     except RecursionError:
         raise Undecidable("the logic is nested too deeply") from None
-    finally:
-        sys.setrecursionlimit(before)

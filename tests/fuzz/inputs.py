@@ -168,7 +168,11 @@ def _edit_requests(text, rng):
 
 TARGETS = {
     "stimulus": Target(
-        check_stimulus, _stimuli, _edit_stimulus, 60, "stimulus|syntax.files|ir.(values|literals|times|dates|tags)"
+        check_stimulus,
+        _stimuli,
+        _edit_stimulus,
+        60,
+        "stimulus|syntax.(files|decoding)|ir.(values|literals|times|dates|tags)",
     ),
     "mimic": Target(check_mimic, _mimics, edit_xml, 40, "web.mimic"),
     "panel": Target(check_panel, _requests, _edit_requests, 15, "ui.web|ir.(values|literals)"),

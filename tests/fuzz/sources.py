@@ -29,7 +29,7 @@ from plcsim.syntax.files import read_source
 _MOST_TAGS = 300
 _LONGEST_SAMPLE = 2500
 _ALL_STAGES = r"plcsim.(syntax|compiler|sim|export|s7|ir.(?!walk|rewrite))"
-_TABLES = "tag_tables|xml_tree|syntax.files|global_data"
+_TABLES = "tag_tables|xml_tree|syntax.(files|decoding)|global_data"
 
 
 def _compiled(name, data):

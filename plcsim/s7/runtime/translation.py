@@ -12,6 +12,7 @@ from plcsim.ir.signature import digest
 from plcsim.ir.tags import Tag
 from plcsim.ir.types import REAL
 from plcsim.ir.variables import Role
+from plcsim.recursion import room_to_recurse
 from plcsim.s7.runtime.arithmetic import is_unsigned
 from plcsim.s7.runtime.assembly import Bank, Cell, Constant, Section, tighten
 from plcsim.s7.runtime.cells import Layout, Signal, cell_value, grouped, runs_in, signal_of, signals_in
@@ -19,7 +20,6 @@ from plcsim.s7.runtime.coverage import Coverage
 from plcsim.s7.runtime.opcodes import Opcode
 from plcsim.s7.runtime.places import start_values
 from plcsim.s7.runtime.statements import Statements
-from plcsim.syntax.parser import room_to_recurse
 
 PARAMETER_CELLS = 5
 """Its key, its place, its kind and its limits. The kind is 0 if signed, 1 if unsigned and 2 for a Real."""
