@@ -24,7 +24,8 @@ def blocks_of(name):
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks_of(name)])
-def test_examples(name):
+def test_examples(name, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
     namespace = {}
     for language, text in blocks_of(name):
         if file := re.match(r"(?://|#) (\w+\.\w+)\n", text):
