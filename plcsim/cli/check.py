@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from plcsim.cli.examples import own_files
 from plcsim.errors import PlcsimError, counted
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def check(sources: tuple[str, ...], strict: bool, cpu: str | None, runtime: bool
     from plcsim.syntax.diagnostics import SourceError, tally
 
     profile = None if cpu is None else cpu_named(cpu)
-    compilation = compile_files(sources)
+    compilation = compile_files(own_files(sources))
     if strict and compilation.warnings:
         raise SourceError(compilation.warnings)
     show_diagnostics(compilation.warnings)

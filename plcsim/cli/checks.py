@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from plcsim.cli.examples import own_files
 from plcsim.errors import PlcsimError, did_you_mean, listing
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def checked_program(sources: Sequence[str], command: str) -> Program:
     from plcsim.syntax.skim import left_out
 
     try:
-        compilation = compile_files(sources)
+        compilation = compile_files(own_files(sources))
     except SourceError as error:
         beside = [file for file in left_out(sources) if any(file.parent == Path(each).parent for each in sources)]
         if not (beside and any(each.code in LACKS_A_FILE for each in error.diagnostics)):

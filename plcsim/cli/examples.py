@@ -5,7 +5,7 @@ Tests and properties are in files named `*_checks.fsm`. They are copied with an 
 """
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -66,6 +66,17 @@ def files_or_examples(sources: Iterable[str]) -> list[str]:
     return paths
 
 
+def own_files(sources: Sequence[str]) -> Sequence[str]:
+    """For a command whose result would be taken for that of the user's own project."""
+    for source in filter(_example_for, sources):
+        name = source.lower().removesuffix(".fsm")
+        raise PlcsimError(
+            f"{source}: no such file or folder; for the shipped example, make a copy with "
+            f"`plcsim new DIR --from {name}`, and name that DIR"
+        )
+    return sources
+
+
 def file_or_shipped(file: Path, sources: Iterable[str]) -> Path:
     """A shipped example that is run by its name brings its own files along."""
     if os.path.lexists(file):
@@ -96,7 +107,8 @@ def _example(folder: Path, sources: Iterable[Path]) -> Example:
 
 
 def _example_for(source: str) -> Example | None:
-    return None if os.path.lexists(source) else example_named(source)
+    # `tank` beside the user's own tank.fsm is a slip, and the example must not run in its place.
+    return None if os.path.lexists(source) or os.path.lexists(f"{source}.fsm") else example_named(source)
 
 
 def _note(source: str) -> str:

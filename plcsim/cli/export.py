@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from plcsim.cli.examples import own_files
 from plcsim.cli.writing import outputs_for, overwrite_option, write_and_list
 
 
@@ -41,7 +42,7 @@ def export(sources: tuple[str, ...], target: str, folder: Path, db: int | None, 
         raise click.UsageError(
             f"--db is for --to scl: {'plain text' if target == 'st' else 'a net'} has no data blocks"
         )
-    compilation = compile_files(sources)
+    compilation = compile_files(own_files(sources))
     show_diagnostics(compilation.warnings)
     first = Path(sources[0]).resolve()
     program, stem = compilation.program, first.name if first.is_dir() else first.stem

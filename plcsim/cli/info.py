@@ -2,6 +2,8 @@
 
 import click
 
+from plcsim.cli.examples import own_files
+
 
 @click.command(short_help="Show the memory map, the blocks, and the CPUs that fit.")
 @click.argument("sources", nargs=-1, required=True, metavar="SRC...")
@@ -21,7 +23,7 @@ def info(sources: tuple[str, ...], as_json: bool, cpu: str | None, paths: bool, 
     from plcsim.ir.fit import cpu_named, cpus
 
     chosen = cpus() if cpu is None else [cpu_named(cpu)]
-    compilation = compile_files(sources)
+    compilation = compile_files(own_files(sources))
     show_diagnostics(compilation.warnings)
     program = compilation.program
     if as_json:

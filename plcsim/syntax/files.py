@@ -67,7 +67,9 @@ def _read_bytes(path: PathLike) -> bytes:
         with Path(path).open("rb") as file:
             data = file.read(MOST_BYTES + 1)
     except FileNotFoundError:
-        hint = did_you_mean(Path(path).name, _names_in(Path(path).parent))
+        name, names = Path(path).name, _names_in(Path(path).parent)
+        with_suffix = [name + suffix for suffix in SOURCE_SUFFIXES if name + suffix in names]
+        hint = did_you_mean(with_suffix[0] if with_suffix else name, names)
         raise PlcsimError(f"{path}: no such file or folder" + (f"; {hint}" if hint else "")) from None
     except OSError as error:
         raise PlcsimError(f"{path}: cannot be read: {error.strerror}") from None

@@ -135,3 +135,15 @@ def test_a_reader_that_leaves_early_causes_no_traceback():
 def test_help_does_not_import_what_is_slow():
     code = "import sys, plcsim.cli.main; print([m for m in ('textx', 'textual', 'simpy', 'rich') if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_an_example_does_not_run_in_place_of_a_file_whose_suffix_was_left_out():
+    Path("tank.fsm").write_text("FSM Mine INITIAL STATE A END_FSM")
+    result = command("run", "tank", "-q")
+    assert result.exit_code == 2 and "did you mean 'tank.fsm'?" in result.stderr
+
+
+@pytest.mark.parametrize("line", ["check", "test", "verify", "info", "export --to scl -o out"])
+def test_a_command_that_needs_a_copy_of_an_example_says_how_to_make_one(line):
+    result = command(*line.split(), "traffic.fsm")
+    assert result.exit_code == 2 and "plcsim new DIR --from traffic`" in result.stderr
