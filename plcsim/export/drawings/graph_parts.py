@@ -76,7 +76,7 @@ def _owners(graph: Graph) -> dict[Symbol, Symbol]:
 
 class _Cutter:
     def __init__(self, order: list[Symbol], arrows: list[Arrow], owners: dict[Symbol, Symbol]) -> None:
-        self._order, self._owners = order, owners
+        self._order = order
         self._arriving: dict[Symbol, list[Arrow]] = defaultdict(list)
         self._leaving: dict[Symbol, int] = defaultdict(int)
         for arrow in arrows:

@@ -36,7 +36,7 @@ class _RungPicture:
         self._rung, self._live, self._reach = rung, live, reach
         self._records = {each: record for each in elements(rung.series) if (record := record_of(each))}
         piece = lay_out(rung.series, room, reach=reach)
-        self._exit_row, self._end = piece.exit_row, piece.end
+        self._exit_row = piece.exit_row
         self.marks: list[list[tuple[int, Wire | Slice]]] = [[] for _ in range(piece.height)]
         for row, column, mark in sorted(piece.marks, key=lambda each: each[1]):
             self.marks[row].append((column, mark))
