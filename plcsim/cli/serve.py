@@ -91,7 +91,9 @@ def serve(
     paths = files_or_examples(sources)
     simulator, layout = _machine_for(paths, cycle, db, plant=not no_plant)
     if shows_map:
-        _show_map(VirtualCpu(simulator, layout))
+        from plcsim.cli.served_map import show_map
+
+        show_map(VirtualCpu(simulator, layout))
         return
     with Interruption() as interruption:
         retained = interruption.enter_context(open_retained(retain, simulator, paths, overwrite))
@@ -197,29 +199,6 @@ def _operate(server: Server, speed: float, interruption: Interruption, chores: l
             if tells_lag and clock.lag > _NOTICEABLE_LAG:
                 tells_lag = False
                 _log("warning: the scans have fallen behind the clock. None is lost; a longer --cycle needs fewer")
-
-
-def _show_map(cpu: VirtualCpu) -> None:
-    from plcsim.cli.columns import columns
-    from plcsim.ir.address import Area
-    from plcsim.ir.source import printable
-    from plcsim.ir.types import Kind
-    from plcsim.ir.values import show_range
-
-    layout, rows = cpu.layout, [["address", "name", "type", "values"]]
-    placed = [(layout.addresses[tag.path], tag) for tag in cpu.simulator.program.tags if tag.path in layout.addresses]
-    placed.sort(key=lambda each: (list(Area).index(each[0].area), each[0].db, each[0].byte, each[0].bit))
-    for address, tag in placed:
-        states = ", ".join(f"{number} {label}" for number, label in enumerate(tag.type.labels))
-        values = show_range(tag.limits, tag.type) if tag.limits else states
-        rows.append([str(address), tag.name, "Int" if tag.type.kind is Kind.STATE else tag.type.name, values])
-    blocks = [["block", "name", "bytes"]] + [
-        [f"%DB{db}", block.name, "optimized, so out of reach" if block.size is None else str(block.size)]
-        for db, block in sorted(layout.blocks.items())
-    ]
-    click.echo(
-        "\n\n".join(columns([[printable(cell) for cell in row] for row in table], "") for table in (blocks, rows))
-    )
 
 
 def _log(line: str) -> None:
