@@ -1,4 +1,4 @@
-"""The dashboard: its panels, their layout, and the keys that are not any one panel's."""
+"""The dashboard: its frames, and the keys that are not any one panel's."""
 
 import asyncio
 from collections.abc import Callable
@@ -8,26 +8,20 @@ from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
 from textual.widget import Widget
-from textual.widgets import Static
 
 from plcsim.s7.mirror import NO_FORCING
 from plcsim.ui.bars import address_line, key_lines, status_line
+from plcsim.ui.board import Board
 from plcsim.ui.colours import THEME
 from plcsim.ui.dialogs import Finder, Help
 from plcsim.ui.figures.figure import CONTROL_KEYS
 from plcsim.ui.keys import PLC_KEYS, SIMULATION_KEYS
-from plcsim.ui.layout import share
-from plcsim.ui.log_panels import Events, Problems
-from plcsim.ui.logic_panel import Logic
 from plcsim.ui.monitoring import Monitoring
 from plcsim.ui.panel import Panel
-from plcsim.ui.properties_panel import Properties
 from plcsim.ui.reloader import Reloader
 from plcsim.ui.simulation import Simulation
-from plcsim.ui.tag_panels import INPUT_KEYS, Inputs, Outputs, Parameters
-from plcsim.ui.timing_panel import Timing
+from plcsim.ui.tag_panels import INPUT_KEYS
 from plcsim.ui.typing_ahead import OrderlyApp
 
 if TYPE_CHECKING:
@@ -35,8 +29,6 @@ if TYPE_CHECKING:
 
 _FRAME_SECONDS = 1 / 20
 _POLL_SECONDS = 0.2
-_LEAST_HEIGHT_FOR_BOXES = 32
-_LEAST_EVENT_ROWS = 2
 _INTERRUPTED = 130
 
 _OWN_TIME = "a PLC keeps its own time: it has no pause, step or speed"
@@ -87,10 +79,6 @@ class Dashboard(OrderlyApp):
         self.session = session
         self._keys = SIMULATION_KEYS if isinstance(session, Simulation) else PLC_KEYS
         self._reloader = reloader
-        self._shows_warnings = False
-        self._shows_properties: bool | None = None
-        """None until the operator chooses: then they show if there is room."""
-        self._filling: Panel | None = None
         self._focused_before: Widget | None = None
         self._laid_out_for: object = None
         self._last_status = Text()
@@ -98,20 +86,11 @@ class Dashboard(OrderlyApp):
         self.theme = THEME.name
 
     def compose(self) -> ComposeResult:
-        session = self.session
-        self.status, self.keys = Static(id="status"), Static(id="keys")
-        self.lists = (Inputs(session, "inputs"), Outputs(session, "outputs"), Parameters(session, "parameters"))
-        self.inputs, self.outputs, self.parameters = self.lists
-        self.top_row = Horizontal(*self.lists, id="lists")
-        self.logic, self.timing = Logic(session, "logic"), Timing(session, "timing")
-        self.problems, self.event_log = Problems(session, "problems"), Events(session, "events")
-        self.properties = Properties(session, "properties")
-        below = (self.logic, self.timing, self.properties, self.problems, self.event_log)
-        self.panels = (*self.lists, *below)
-        yield from (self.status, self.top_row, *below, self.keys)
+        self.board = Board(self.session)
+        yield from self.board.widgets
 
     def on_mount(self) -> None:
-        (self.parameters if self.parameters.tags else self.inputs).focus()
+        (self.board.parameters if self.board.parameters.tags else self.board.inputs).focus()
         # The clock starts with the first frame, not with the imports before it.
         self.session.start()
         self.frame()
@@ -132,87 +111,24 @@ class Dashboard(OrderlyApp):
             return
         if self._web:
             self._web.attend()
-        problems = (session.problem, self._shows_warnings, self._shows_properties)
-        shape = (self.size, session.link.program, tuple(session.watched), problems, self._filling)
+        problems = (session.problem, self.board.shows_warnings, self.board.shows_properties)
+        shape = (self.size, session.link.program, tuple(session.watched), problems, self.board.filling)
         if shape != self._laid_out_for:
             self._laid_out_for = shape
             self._lay_out()
         if (status := status_line(session, self.size.width)) != self._last_status:
             self._last_status = status
-            self.status.update(status, layout=False)
-        for panel in self.panels:
+            self.board.status.update(status, layout=False)
+        for panel in self.board.panels:
             if panel.display:
                 panel.update()
 
     def _lay_out(self) -> None:
         width, height = self.size
-        has_boxes = height >= _LEAST_HEIGHT_FOR_BOXES
-        self.screen_stack[0].set_class(has_boxes, "boxes")
-        frame_rows, frame_columns = (2, 4) if has_boxes else (1, 2)
-
-        self.logic.laid_out_for = self.properties.laid_out_for = width - frame_columns
-        self.logic.fills_screen = self._filling is self.logic
-        self.session.log_width = width - frame_columns - Events.TIME_WIDTH
-        for panel in self.panels:
-            panel.rebuild()
-        self.problems.show(width - frame_columns)
-        problem = self.session.problem
-        self.problems.display = bool(problem or self._shows_warnings)
-        # What a PLC has to say is short, and the diagram shows since when.
-        has_room = (
-            has_boxes or not self.problems.display or bool(problem and (problem.needs_timing or self._keys is PLC_KEYS))
-        )
-        self.timing.display = bool(self.timing.row_count) and has_room
-        self.logic.display = bool(self.logic.row_count)
-        self.properties.display = bool(self.properties.row_count) and self._shows_properties is not False
         keys = key_lines(self._keys, width)
         if self._web:
             keys.append(address_line(self._web.address))
-        self.keys.update(Text("\n", no_wrap=True).join(keys))
-        for hidden in (self.top_row, *self.lists):
-            hidden.display = True
-        # A reload may have taken away all that it showed.
-        if self._filling and not self._filling.display and self._filling is not self.timing:
-            self._filling, self.logic.fills_screen = None, False
-        if self._filling:
-            self._fill(self._filling, height - 1 - len(keys), frame_rows)
-            return
-
-        widths = share(width, [panel.wanted_width + frame_columns for panel in self.lists])
-        for listing, columns in zip(self.lists, widths, strict=True):
-            listing.styles.width = columns + (width - sum(widths)) // len(widths)
-        self.parameters.styles.width = "1fr"
-
-        wanted = {
-            self.top_row: max(1, *(panel.row_count for panel in self.lists)),
-            self.logic: self.logic.row_count,
-            self.timing: self.timing.row_count + has_boxes,
-            self.properties: self.properties.row_count,
-            self.problems: max(self.problems.row_count, 1),
-        }
-        shown = {widget: rows + frame_rows for widget, rows in wanted.items() if widget.display}
-        # The event log takes whatever is left.
-        room = height - 1 - len(keys) - (max(_LEAST_EVENT_ROWS, height // 8 - 1) + frame_rows)
-        others = [rows for widget, rows in shown.items() if widget is not self.properties]
-        cut_the_lists = share(room, list(shown.values()))[0] < share(room, others)[0] == shown[self.top_row]
-        if self._shows_properties is None and (cut_the_lists if has_boxes else sum(shown.values()) > room):
-            self.properties.display = False
-            shown.pop(self.properties, None)
-        for widget, rows in zip(shown, share(room, list(shown.values())), strict=True):
-            widget.styles.height = rows
-
-    def _fill(self, chosen: Panel, room: int, frame_rows: int) -> None:
-        """Problems and the last event stay, as they tell what came of a key or of saving the source."""
-        for panel in (*self.lists, self.logic, self.timing, self.properties):
-            panel.display = panel is chosen
-        self.top_row.display = chosen in self.lists
-        if self.problems.display and chosen is not self.problems:
-            rows = min(max(self.problems.row_count, 1) + frame_rows, room // 2)
-            self.problems.styles.height, room = rows, room - rows
-        if chosen in self.lists:
-            chosen.styles.width = "1fr"
-        if chosen is not self.event_log:
-            (self.top_row if chosen in self.lists else chosen).styles.height = room - 1 - frame_rows
+        self.board.lay_out(self.screen_stack[0], width, height, keys)
 
     async def _watch_sources(self, reloader: Reloader, simulation: Simulation) -> None:
         while True:
@@ -259,20 +175,20 @@ class Dashboard(OrderlyApp):
             simulation.release(None)
 
     def action_toggle_input(self, key: str) -> None:
-        for tag in (tag for tag, its_key in self.inputs.keys.items() if its_key == key):
-            self.inputs.toggle(tag)
+        for tag in (tag for tag, its_key in self.board.inputs.keys.items() if its_key == key):
+            self.board.inputs.toggle(tag)
 
     def action_control(self, key: str) -> None:
-        self.logic.press(key)
+        self.board.logic.press(key)
 
     def action_choose_controls(self) -> None:
-        self.logic.choose_next()
+        self.board.logic.choose_next()
 
     def action_zoom(self, closer: bool) -> None:
-        self.timing.zoom(closer)
+        self.board.timing.zoom(closer)
 
     def action_fill_with_logic(self) -> None:
-        self._toggle_filling(self.logic if self.logic.row_count else self.focused)
+        self._toggle_filling(self.board.logic if self.board.logic.row_count else self.focused)
 
     def action_fill_with_focused(self) -> None:
         self._toggle_filling(self.focused)
@@ -281,20 +197,20 @@ class Dashboard(OrderlyApp):
         self._toggle_filling(None)
 
     def _toggle_filling(self, panel: Widget | None) -> None:
-        if self._filling:
-            self._filling, panel = None, self._focused_before
+        if self.board.filling:
+            self.board.filling, panel = None, self._focused_before
         elif isinstance(panel, Panel):
-            self._filling, self._focused_before = panel, self.focused
+            self.board.filling, self._focused_before = panel, self.focused
         self.frame()
         if panel:
             panel.focus()
 
     def action_warnings(self) -> None:
-        self._shows_warnings = not self._shows_warnings
+        self.board.shows_warnings = not self.board.shows_warnings
 
     def action_properties(self) -> None:
         if self.session.properties:
-            self._shows_properties, self._filling = not self.properties.display, None
+            self.board.shows_properties, self.board.filling = not self.board.properties.display, None
         elif simulation := self._simulation(_NO_PROPERTIES):
             simulation.log("the program has no PROPERTY")
 
@@ -310,7 +226,7 @@ class Dashboard(OrderlyApp):
             self.session.watch(tags[name])
             if reason := self.session.why_unreadable(tags[name]):
                 self.session.log(reason)
-            self._filling = None
+            self.board.filling = None
             self.frame()
-            self.parameters.focus()
-            self.parameters.select(tags[name])
+            self.board.parameters.focus()
+            self.board.parameters.select(tags[name])

@@ -324,10 +324,10 @@ async def test_z_fills_the_screen_with_the_logic_while_the_inputs_keys_work_on(o
     await operator.press("z", "1")
     await operator.wait(0.1)
     assert operator.sees("States and timers (z: back)") and operator.sees("[Off]")
-    assert not operator.sees("Outputs") and operator.app.logic.room == 18
+    assert not operator.sees("Outputs") and operator.app.board.logic.room == 18
     await operator.press("z")
     assert operator.sees("Outputs") and operator.sees("1 ○ OperationEnable off")
-    assert operator.app.focused is operator.app.parameters
+    assert operator.app.focused is operator.app.board.parameters
 
 
 @at_dashboard()

@@ -6,9 +6,9 @@ from support import scl, simulator, traffic
 
 import plcsim
 from plcsim.ir.types import DATE, DTL, STRING
+from plcsim.ui.board import share
 from plcsim.ui.colours import ACCENT, GOOD, lamp_colour
 from plcsim.ui.history import History
-from plcsim.ui.layout import share
 from plcsim.ui.names import Names
 from plcsim.ui.simulation import Simulation
 from plcsim.ui.timing_panel import waveform

@@ -82,7 +82,7 @@ def test_beside_the_dashboard(module, monkeypatch):
     seen = []
 
     async def operate(pilot):
-        address = str(pilot.app.keys.content).split()[-1]
+        address = str(pilot.app.board.keys.content).split()[-1]
         try:
             seen.append((await asyncio.to_thread(Client(address).write, "Times.GoA", "8s"))["result"])
             seen.extend(event.text for event in pilot.app.session.events)
