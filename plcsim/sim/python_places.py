@@ -7,6 +7,7 @@ Every piece is bracketed or atomic, so Python's precedence does not matter.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from plcsim.ir import strings
 from plcsim.ir.bits import from_bits, to_bits
@@ -25,7 +26,7 @@ from plcsim.sim.timers import AT_REST, OUTPUTS
 _NOWHERE_IN_AN_IMAGE = 1 << 40
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Slot:
     """The number of a slot: an expression, if any, plus a constant."""
 
@@ -39,8 +40,7 @@ class Slot:
         return f"{self.base} + {self.offset}" if self.base and self.offset else self.base or str(self.offset)
 
 
-@dataclass(frozen=True)
-class Store:
+class Store(NamedTuple):
     """An assignment, which can be written as a statement or as an expression."""
 
     statement: str

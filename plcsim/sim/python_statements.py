@@ -53,11 +53,13 @@ class Statements:
     def __init__(self, expressions: Expressions) -> None:
         self.expressions = expressions
         self._returned = "None"
+        self._has_returned = False
 
     def block(self, body: Body, temps: Iterable[Variable] = ()) -> Lines:
         """Lines for a function that takes `m` and `now`."""
+        self._has_returned = False
         lines = [*self._cleared(temps), *self._body(body)] if body else []
-        if not any(isinstance(each, Leave) and each.how is Leaving.RETURN for each in statements(body)):
+        if not self._has_returned:
             return lines
         name = self.expressions.scratch()
         return [f"def {name}(m, now):", *indented(lines), f"{name}(m, now)"]
@@ -91,8 +93,12 @@ class Statements:
 
     def _body(self, body: Body) -> Lines:
         lines: Lines = []
-        paired = [(statement, column_of(statement, self.expressions)) for statement in body]
-        for _, group in groupby(paired, lambda pair: pair[1] and pair[1].selector):
+        columns = [column_of(statement, self.expressions) for statement in body]
+        if not any(columns):
+            for statement in body:
+                lines += self._statement(statement)
+            return lines
+        for _, group in groupby(zip(body, columns, strict=True), lambda pair: pair[1] and pair[1].selector):
             run = list(group)
             for part in (run[start : start + MOST_COLUMNS] for start in range(0, len(run), MOST_COLUMNS)):
                 table = looked_up([column for _, column in part if column], self.expressions)
@@ -116,6 +122,7 @@ class Statements:
             case Region() | Macro():
                 return self._body(statement.body)
             case Leave(how):
+                self._has_returned |= how is Leaving.RETURN
                 return [{Leaving.EXIT: "break", Leaving.CONTINUE: "continue"}.get(how, f"return {self._returned}")]
             case While(condition, body):
                 return self._loop(statement, [f"if not {expressions.value(condition)}: break", *self._body(body)])

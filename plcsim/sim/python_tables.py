@@ -21,12 +21,14 @@ class Column(NamedTuple):
 
 
 def column_of(statement: Statement, places: Places) -> Column | None:
+    if not (isinstance(statement, Assign) and isinstance(statement.value, Binary)):
+        return None
+
     def is_plain(place: Expression) -> bool:
         return isinstance(place, Reference) and is_exact(place) and places.has_slot(place)
 
-    if not isinstance(statement, Assign):
-        return None
-    pending, selectors, values = [statement.value], set(), set()
+    pending: list[Expression] = [statement.value]
+    selectors, values = set(), set()
     while pending:
         match pending.pop():
             case Binary(Op.OR, left, right):
