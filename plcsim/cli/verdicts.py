@@ -80,6 +80,7 @@ class Findings:
     _free: list[Tag] = field(default_factory=list)
     _files: dict[str, bytes] = field(default_factory=dict)
     _saved: dict[str, Path] = field(default_factory=dict)
+    _removed: list[Path] = field(default_factory=list)
 
     def begin(self, verifier: Verifier) -> None:
         self._free = list(verifier.free)
@@ -132,7 +133,9 @@ class Findings:
     def finish(self) -> None:
         if self.results and not self._files and os.path.lexists(self.folder / _RECORD):
             # The runs of an earlier version of the program would mislead.
-            write_folder(self.folder, {}, _RECORD, self.outputs)
+            self._removed += write_folder(self.folder, {}, _RECORD, self.outputs)
+        if gone := [printable(file.name) for file in self._removed if not file.exists()]:
+            note(f"note: removed {listing(gone, 'and', 6)} from {self.folder}, which an earlier verify had saved")
         if self.as_json:
             blocks = [block.as_json() for block in self.blocks]
             click.echo(json.dumps({"properties": list(map(self._as_json, self.results)), "blocks": blocks}, indent=2))
@@ -162,7 +165,7 @@ class Findings:
             number += 1
         self._files[name] = text.encode()
         self._files[name.removesuffix(".csv") + ".svg"] = result.picture.encode()
-        write_folder(self.folder, self._files, _RECORD, self.outputs)
+        self._removed += write_folder(self.folder, self._files, _RECORD, self.outputs)
         self._saved[result.claim.name] = self.folder / name
         return self.folder / name
 

@@ -14,6 +14,8 @@ class Area(StrEnum):
     DATA = "DB"
 
 
+AREA_CODES = {0x81: Area.INPUT, 0x82: Area.OUTPUT, 0x83: Area.MEMORY, 0x84: Area.DATA}
+"""As PEEK and the S7 protocol number them."""
 AREA_BYTES = {Area.INPUT: 1024, Area.OUTPUT: 1024, Area.MEMORY: 8192}
 """The process images, and the bit memory of the largest S7-1200."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from plcsim.ir import dates
-from plcsim.ir.address import AREA_BYTES, Area
+from plcsim.ir.address import AREA_BYTES, AREA_CODES, Area
 from plcsim.ir.bits import from_bits, to_bits
 from plcsim.ir.layout import is_optimized, size_in_bits
 from plcsim.ir.nodes import Invoke
@@ -16,7 +16,6 @@ from plcsim.sim.images import Image, area_image, image_of
 from plcsim.sim.slots import Slots
 from plcsim.sim.timers import Memory, Timers
 
-_AREAS = {0x81: Area.INPUT, 0x82: Area.OUTPUT, 0x83: Area.MEMORY, 0x84: Area.DATA}
 _POWER_ON = dates.moment_of(dates.parse_date("2012-01-01-00:00:00", DTL), DTL)
 
 
@@ -85,7 +84,7 @@ class System:
     def _locate(
         self, span: Span, now: int, area: int, db: int, first: int, count: int
     ) -> tuple[Image, int, int] | None:
-        region = self._region(area, db if _AREAS.get(area) is Area.DATA else 0)
+        region = self._region(area, db if AREA_CODES.get(area) is Area.DATA else 0)
         if isinstance(region, str):
             self._faults.log(now, span, region)
             return None
@@ -97,7 +96,7 @@ class System:
 
     def _find_region(self, code: int, db: int) -> tuple[Image, int, int] | str:
         """An image with its first slot and its size in bits, or why there is none."""
-        area = _AREAS.get(code)
+        area = AREA_CODES.get(code)
         if area is None:
             return f"PEEK and POKE have no area 16#{code:X} here"
         if area is not Area.DATA:

@@ -32,6 +32,7 @@ def drawn(*arguments, watch="", source=None, status=0):
 
 
 @pytest.mark.parametrize("until", ["40s", "5m", "25m", "3h"])
+@pytest.mark.slow
 def test_the_traffic_light_is_drawn_as_it_is_traced(until, page):
     diagram, changes = drawn("--until", until, watch="Crossroads.State GreenA YellowA RedB")
     assert list(diagram.rows) == list(changes)
@@ -43,6 +44,7 @@ def test_the_traffic_light_is_drawn_as_it_is_traced(until, page):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_random_bursts_and_pauses_are_drawn_as_they_are_traced(seed, page):
     chance, rows, time = random.Random(seed), ["time_ms,name,value"], 0
     for step in range(6000 if seed % 2 else 120):

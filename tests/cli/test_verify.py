@@ -65,6 +65,12 @@ def test_reachable_has_a_witness_or_is_violated_with_no_file():
     assert trace.endswith(f"{can['time_ms']},q,TRUE\n")
 
 
+def test_only_runs_that_are_gone_are_named_as_removed():
+    both = f'{DELAY} PROPERTY "one" NEVER q; PROPERTY "two" NEVER q;'
+    assert "removed" not in verify(both).stderr + verify(both).stderr
+    assert "removed two.csv and two.svg from counterexamples" in verify(both, "-k", "one").stderr
+
+
 def test_the_runs_of_the_verify_before_are_removed_and_no_other_file():
     verify(f'{DELAY} PROPERTY "old" NEVER q;', "-o", "runs")
     Path("runs/mine.csv").write_text("mine")
@@ -162,6 +168,7 @@ def test_the_tutorials_edit_mends_the_ladder():
     assert command("verify", "ladder", "--strict").exit_code == 0
 
 
+@pytest.mark.slow
 def test_the_benchmark_runs(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["proofs.py", "--rounds", "1", "--first", "1"])
     runpy.run_path(str(ROOT / "benchmarks" / "proofs.py"), run_name="__main__")

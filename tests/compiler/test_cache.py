@@ -105,6 +105,7 @@ def assert_same_when_cached(compiles, monkeypatch):
 
 
 @pytest.mark.parametrize("files", example_sources(), ids=lambda files: files[-1].stem)
+@pytest.mark.slow
 def test_an_example_is_the_same_from_the_cache(files, assert_same_when_cached):
     checks = files[-1].with_stem(files[-1].stem + "_checks")
     tags = plcsim.loads("\n".join(file.read_text(encoding="utf-8") for file in files)).tags

@@ -20,6 +20,7 @@ def test_examples(file):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_random_logic(seed):
     random = RandomProgram(seed)
     # A write to a state runs its actions in the simulator alone.
@@ -29,6 +30,7 @@ def test_random_logic(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_random_arithmetic(seed):
     random = RandomArithmetic(seed, accepts=scl_of)
     original, copy = both_traces(plcsim.loads(random.text), random.writes(300), 300)

@@ -152,7 +152,7 @@ def test_with_xdist_and_junit_through_the_entry_point():
 def test_loading_it_imports_next_to_nothing():
     code = "import sys, plcsim.plugin; print(*sorted(m for m in sys.modules if m.startswith(('plcsim', 'textx'))))"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert printed.split() == ["plcsim", "plcsim.errors", "plcsim.plugin"]
+    assert printed.split() == ["plcsim", "plcsim.errors", "plcsim.plugin", "plcsim.started"]
 
 
 def test_a_lost_write_is_a_warning(run):

@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass
 from enum import IntEnum
 
-from plcsim.ir.address import Area
+from plcsim.ir.address import AREA_CODES, Area
 from plcsim.s7.virtual.cpu import NoSuchBlockError, VirtualCpu
 from plcsim.s7.wire import AbsentError, Stretch
 
@@ -13,7 +13,6 @@ DATA_HEADER = struct.Struct(">BBH")
 
 _ADDRESS = struct.Struct(">BBHHB3s")
 _VARIABLE, _ANY_POINTER = 0x12, 0x10
-_AREAS = {0x81: Area.INPUT, 0x82: Area.OUTPUT, 0x83: Area.MEMORY, 0x84: Area.DATA}
 
 
 class MalformedError(Exception):
@@ -119,14 +118,14 @@ def _item(address: bytes) -> Item | Refusal:
         return Result.TYPE_NOT_SUPPORTED, "only absolute addresses are served"
     _, type, count, db, area, offset = _ADDRESS.unpack(address)
     byte, bit = divmod(int.from_bytes(offset), 8)
-    if area not in _AREAS:
+    if area not in AREA_CODES:
         return Result.NO_SUCH_OBJECT, f"there is no area 0x{area:02X}, only I, Q, M and data blocks"
     if type not in _TYPES:
         return Result.TYPE_NOT_SUPPORTED, f"there is no transport size 0x{type:02X}"
     size, form = _TYPES[type]
     if count != 1 if form is Form.BIT else bit or not count:
         return Result.OUT_OF_RANGE, "an item is one bit, or one or more whole bytes"
-    return Item(Stretch(_AREAS[area], db if _AREAS[area] is Area.DATA else 0, byte, size * count), bit, form)
+    return Item(Stretch(AREA_CODES[area], db if AREA_CODES[area] is Area.DATA else 0, byte, size * count), bit, form)
 
 
 def _absence(error: AbsentError) -> Refusal:

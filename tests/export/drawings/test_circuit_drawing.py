@@ -134,6 +134,7 @@ def test_wires_stand_in_the_order_of_the_source():
     assert heights["[a]"] < heights["[c]"] < heights["[b]"] < heights["[/a]"] < heights["[/b]"]
 
 
+@pytest.mark.slow
 def test_no_label_is_clipped_or_overlaps_another(page):
     files = [file for file in PROJECT_PROGRAMS if "END_CIRCUIT" in file.read_text("utf-8")]
     examples = [block for file in files for block in circuits(plcsim.load(file))]

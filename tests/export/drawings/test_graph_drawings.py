@@ -206,6 +206,7 @@ def test_no_lines_cross_in_the_main_examples(name):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:3] + SEEDS[10:25])
+@pytest.mark.slow
 def test_no_label_is_clipped_or_overlaps_another_even_with_live_texts(page, seed):
     for kind in (RandomProgram, RandomNet, RandomAlgorithm, RandomSequence):
         for drawing in map(draw, drawn_blocks(plcsim.loads(kind(seed).text))):
@@ -230,6 +231,7 @@ ODD_NAMES = [
 
 
 @pytest.mark.parametrize("name", ODD_NAMES)
+@pytest.mark.slow
 def test_a_name_stays_text_in_every_kind(page, name, capfd):
     other = f'"{name}2"'
     logic = (

@@ -154,6 +154,7 @@ def shipped():
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_the_wires_of_a_random_ladder_join_what_its_source_joins(seed):
     text = widened(seed) if seed % 2 else RandomLadder(seed, in_block=seed % 4 == 0).text
     assert check_truth(ladders(plcsim.loads(text))[-1]).width <= PAGE
@@ -164,6 +165,7 @@ def test_a_hard_rung_is_drawn_truly_and_fits_the_page(name):
     assert check_truth(*ladders(plcsim.loads(program_of(HARD[name])))).width <= PAGE
 
 
+@pytest.mark.slow
 def test_no_label_is_clipped_or_overlaps_another(page):
     texts = [program_of(*HARD.values()), program_of(), *map(widened, range(6))]
     examples = shipped()

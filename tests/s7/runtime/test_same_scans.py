@@ -60,6 +60,7 @@ def test_an_example_gives_its_trace(case):
 
 
 @pytest.mark.parametrize("path", PROJECT_PROGRAMS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_project_on_random_inputs(path):
     program, rng = plcsim.load(path), random.Random(0)
     tags = [tag for tag in program.without_plant().tags if tag.area == "I"]
