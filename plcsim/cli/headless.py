@@ -1,5 +1,6 @@
 """A run with no dashboard: the log of changes, the progress bar and the summary."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -104,9 +105,11 @@ class _Bar:
         self._end = end
         self._progress: Progress | None = None
         self._shown_from = time.perf_counter() + _SECONDS_BEFORE_THE_BAR
+        # Asking Rich would import it, for nothing in a pipe.
+        self._may_show = sys.stderr.isatty() or os.environ.get("TTY_COMPATIBLE") == "1"
 
     def show(self, now: int) -> None:
-        if time.perf_counter() < self._shown_from:
+        if time.perf_counter() < self._shown_from or not self._may_show:
             return
         progress = self._progress = self._progress or self._new_progress()
         if progress.console.is_interactive:

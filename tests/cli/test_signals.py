@@ -66,10 +66,15 @@ def test_run(how, trace, options):
 def test_monitor(how, trace, options):
     Path("p.fsm").write_text(COUNTER)
     cpu = VirtualCpu.for_sources(plcsim.load("p.fsm"))
+    read, read_in = cpu.read, set()
+    cpu.read = lambda stretch: read_in.add(cpu.scans) or read(stretch)
     with Server(cpu, 0) as server, RealTime(cpu):
         line = f"monitor p.fsm --plc {server.address} --timeout 1m --watch Scans --trace {trace}"
         with ended_on_a_terminal(how, *line.split(), *options) as terminal:
             wait_for(lambda: b"Scans" in terminal.shown)
+            # The dashboard shows the name before it has a reading.
+            read_in.clear()
+            wait_for(lambda: len(read_in) > 20)
     assert 0 < last_in(trace) <= cpu.scans
 
 
