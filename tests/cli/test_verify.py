@@ -98,7 +98,7 @@ def test_a_vacuous_proof_has_a_warning(more, warning):
 
 def test_an_assumption_narrows_the_inputs():
     claim = 'PROPERTY "it" NEVER q AND b;'
-    assert verify(DELAY + claim).exit_code == 1
+    assert verify(DELAY + claim, "-o", "without").exit_code == 1
     result = verify(f"{DELAY} ASSUME NOT (a AND b); {claim}")
     assert (result.exit_code, result.stderr) == (0, "")
     assert "assumed   NOT (a AND b)" in result.stdout
