@@ -4,6 +4,7 @@ The text is made of slot numbers, numbers and our own words alone: nothing that 
 Every piece is bracketed or atomic, so Python's precedence does not matter.
 """
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -64,6 +65,7 @@ class Places:
         """Those of the loops that are being translated, as far as they are known."""
         self._locals: dict[Variable, str] = {}
         self._scratch_count = 0
+        self._numbers = itertools.count()
 
     def value(self, expression: Expression) -> str:
         raise NotImplementedError
@@ -87,7 +89,8 @@ class Places:
         return made
 
     def named(self, thing: object) -> str:
-        name = f"k{len(self.names)}"
+        # Not by the size of `names`, which shrinks when a finished function is taken out.
+        name = f"k{next(self._numbers)}"
         self.names[name] = thing
         return name
 

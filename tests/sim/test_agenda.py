@@ -142,3 +142,16 @@ def test_busy_machines_go_back_to_whole_scans(eager, monkeypatch):
     monkeypatch.setattr(scanner, "_LONGEST_WAIT", 4096)
     _, plc = runs_of_parts(4, lambda n: "STATE A AFTER T#10ms GOTO A;")
     assert 0 < len(eager) < plc.scans_executed / 20
+
+
+def test_code_that_is_made_later_takes_no_name_of_the_parts(monkeypatch):
+    monkeypatch.setattr("plcsim.sim.bytecode.LINES_IN_A_BATCH", 20)
+    lamps = " ".join(f"a{n}, b{n}, c{n} : Bool;" for n in range(20))
+    machines = " ".join(
+        f"""FSM M{n} INITIAL STATE A OUTPUT a{n}; AFTER T#20ms GOTO B; STATE B OUTPUT b{n}; AFTER T#20ms GOTO C;
+        STATE C OUTPUT c{n}; END_FSM"""
+        for n in range(20)
+    )
+    plc = plcsim.Simulator(plcsim.loads(f"VAR_GLOBAL {lamps} END_VAR {machines}"))
+    plc.run("20ms")
+    assert {(plc[f"a{n}"], plc[f"b{n}"], plc[f"c{n}"]) for n in range(20)} == {(False, True, False)}
